@@ -1,0 +1,1 @@
+"""Stylesheets and scripts that the dashboard serves."""
