@@ -1,0 +1,9 @@
+"""Epidemics in which people and policy have memory. The names below are the public interface."""
+
+from .analysis.sweep import sweep
+from .errors import InputError, ScenarioError
+from .preisach_operator import preisach
+from .run import simulate
+from .scenario import load
+
+__all__ = ["InputError", "ScenarioError", "load", "preisach", "simulate", "sweep"]

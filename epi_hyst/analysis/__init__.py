@@ -1,0 +1,1 @@
+"""Questions asked of a scenario that take more than one run."""

@@ -5,6 +5,10 @@ import sys
 import typer
 
 from ..errors import InputError
+from .read import read
+from .run import run
+from .serve import serve
+from .sweep import sweep
 
 app = typer.Typer(
     help="Epidemics in which people and policy have memory.",
@@ -12,6 +16,16 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.command()(serve)
+app.command()(run)
+app.command()(sweep)
+app.command()(read)
+
+
+@app.callback(invoke_without_command=True)
+def serve_by_default(context: typer.Context) -> None:
+    if context.invoked_subcommand is None:
+        serve()
 
 
 def main() -> None:

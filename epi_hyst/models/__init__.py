@@ -1,0 +1,20 @@
+"""The model families. Importing one here registers it."""
+
+# The order is that of the model switcher.
+# isort: off
+from .base import MODELS, Scenario
+from .hysteretic import Hysteretic
+from .transmission import Transmission
+from .vaccination import Vaccination
+from .information import Information
+from .backward import Backward
+
+__all__ = [
+    "MODELS",
+    "Backward",
+    "Hysteretic",
+    "Information",
+    "Scenario",
+    "Transmission",
+    "Vaccination",
+]

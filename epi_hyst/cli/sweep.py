@@ -1,0 +1,98 @@
+"""`epi-hyst sweep`."""
+
+import concurrent.futures
+import contextlib
+import math
+import sys
+from collections.abc import Callable, Iterator
+from typing import Annotated
+
+import typer
+
+from ..analysis import sweep as sweeps
+from ..analysis.metrics import METRICS
+from ..errors import InputError
+from ..validation import quote
+from .common import ScenarioArgument, SetOption, scenario_from
+
+_AXIS = "PATH=LO:HI:N[:log]"
+_CONNECT_SECONDS = 10
+
+
+def sweep(
+    x: Annotated[str, typer.Option(metavar=_AXIS, help="The parameter to vary, and its range.")],
+    scenario: ScenarioArgument = None,
+    y: Annotated[str | None, typer.Option(metavar=_AXIS, help="A second parameter.")] = None,
+    metric: Annotated[str, typer.Option(help=f"One of {', '.join(METRICS)}.")] = "peak_i",
+    changes: SetOption = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to send the work to.")
+    ] = None,
+) -> None:
+    """Print a metric over a grid of one or two parameters, as CSV with a row per cell."""
+    import pandas as pd
+
+    base = scenario_from(scenario, changes)
+    axes = [_axis(text) for text in (x, y) if text is not None]
+    cells = sweeps.grid(sweeps.checked_axes(base, axes))
+    with _executor(scheduler) as executor, _progress_bar() as progress:
+        table = sweeps.sweep(
+            base, axes[0], axes[1] if y else None, metric, executor=executor, progress=progress
+        )
+    pd.DataFrame({**cells, metric: table.to_numpy().ravel()}).to_csv(
+        sys.stdout, index=False, lineterminator="\n"
+    )
+
+
+def _axis(text: str) -> sweeps.Axis:
+    path, _, span = text.partition("=")
+    try:
+        first, last, points = span.removesuffix(":log").split(":")
+        low, high, count = float(first), float(last), int(points)
+        if count < 1 or not math.isfinite(high - low):
+            raise ValueError
+    except ValueError:
+        raise InputError(
+            f"The axis {quote(text)} must be {_AXIS} with finite ends and N at least 1, "
+            "such as r0_nat=1.5:4:50."
+        ) from None
+    sweeps.check_size([count])
+    return path.strip(), sweeps.spaced(path, low, high, count, log=span.endswith(":log"))
+
+
+@contextlib.contextmanager
+def _executor(scheduler: str | None) -> Iterator[concurrent.futures.Executor | None]:
+    if scheduler is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError('--scheduler needs Dask: pip install ".[dask]" in the checkout.') from None
+    try:
+        client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"Cannot reach a Dask scheduler at {scheduler}: {error}") from None
+    with client:
+        yield client.get_executor()
+
+
+@contextlib.contextmanager
+def _progress_bar() -> Iterator[Callable[[int, int], None]]:
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    bar = Progress(
+        *Progress.get_default_columns(), MofNCompleteColumn(), console=Console(stderr=True)
+    )
+    task = bar.add_task("Cells")
+
+    def report(done: int, total: int) -> None:
+        bar.update(task, completed=done, total=total)
+        bar.start()
+
+    try:
+        yield report
+    finally:
+        if bar.live.is_started:
+            bar.stop()

@@ -1,0 +1,54 @@
+"""What the engine is asked to integrate. Any number may be an array, for many problems at once."""
+
+import dataclasses
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .jit import Field
+from .layout import EXTRA, PART_WIDTH, Floats
+
+# (kind, weight, four coordinates); see everett.py.
+Part = tuple[Any, Any, Any, Any, Any, Any]
+
+
+@dataclasses.dataclass(frozen=True, slots=True)
+class Problem:
+    field: Field
+    numbers: Sequence[Any]
+    """What the field reads as its `numbers`."""
+    i: Any
+    s: Any
+    horizon: Any
+    patience: Any
+    """How long the state must stand still to count as at rest: many of its slowest time scale."""
+    parts: Sequence[Part] = ()
+    relays_on: bool = False
+    size: Any = EXTRA
+    extra_floor: Any = 1.0
+    """The size below which errors in the extra components are judged absolutely."""
+    final_above: Any = math.inf
+    """Stop at the first peak if I rose to it from the start and it is at least this high."""
+
+    def rows(self) -> Floats:
+        """One row for each problem, in the order of layout.py."""
+        settings = (self.size, self.i, self.s, self.relays_on, self.horizon, self.patience)
+        return _as_rows([*settings, self.final_above, self.extra_floor, *self.numbers])
+
+
+def pack_parts(parts: Sequence[Part]) -> Floats:
+    """An array indexed by problem, part and column."""
+    rows = _as_rows([number for part in parts for number in part])
+    return rows.reshape(len(rows), len(parts), PART_WIDTH)
+
+
+def _as_rows(columns: list[Any]) -> Floats:
+    lengths = [column.size for column in columns if isinstance(column, np.ndarray) and column.ndim]
+    if not lengths:
+        return np.array([columns], dtype=np.float64)
+    rows = np.empty((max(lengths), len(columns)))
+    for index, column in enumerate(columns):
+        rows[:, index] = column
+    return rows

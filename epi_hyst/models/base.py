@@ -1,0 +1,159 @@
+"""What every model's scenario provides."""
+
+import dataclasses
+import functools
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, ClassVar, NamedTuple
+
+import numpy as np
+
+from ..engine.layout import Floats
+from ..engine.problem import Problem
+from ..parameters import Choice, Group, Number, Rule
+
+FORMAT_VERSION = 1
+ROUNDING = 1e-9
+
+MODELS: dict[str, type["Scenario"]] = {}
+"""Every model by name. Defining a subclass of `Scenario` with a `model` adds it."""
+
+# A state counts as at rest after standing still for this many of its slowest time scale.
+_PATIENT_TIME_SCALES = 20
+
+
+def duration(unit: str, slider: tuple[float, float]) -> Number:
+    return Number(
+        "Time shown",
+        symbol="horizon",
+        unit=unit,
+        above_low=True,
+        slider=slider,
+        log=True,
+        rare=True,
+        help="How long the run lasts. Where it ends in the long run does not depend on this.",
+    )
+
+
+class Start(Group):
+    i: Annotated[
+        float,
+        Number(
+            "Infected at the start",
+            symbol="I(0)",
+            unit="share",
+            high=1,
+            slider=(1e-6, 0.3),
+            log=True,
+            rare=True,
+            help="The share of people who are infected at time 0.",
+            term="prevalence",
+        ),
+    ]
+    s: Annotated[
+        float,
+        Number(
+            "Susceptible at the start",
+            symbol="S(0)",
+            unit="share",
+            high=1,
+            rare=True,
+            help="The share who can catch it at time 0. With the infected, at most 1.",
+            term="susceptible",
+        ),
+    ]
+
+    def rules(self) -> Iterator[Rule]:
+        yield Rule("i", self.i + self.s <= 1 + ROUNDING, "at most 1 minus {s}")
+
+
+@dataclasses.dataclass(frozen=True)
+class Equilibrium:
+    i: float
+    s: float
+    stable: bool
+    eigenvalues: tuple[complex, ...] = ()
+
+
+class Output(NamedTuple):
+    """The column of a run that behaviour changes, and that the input–output loop plots."""
+
+    column: str
+    label: str
+    symbol: str
+
+
+class Scenario(Group):
+    """One run, fully described. Methods that build a `Problem` must work on array fields too."""
+
+    label: ClassVar[str]
+    time_unit: ClassVar[str]
+    output: ClassVar[Output]
+
+    version: int = FORMAT_VERSION
+    model: str
+    initial: Start
+    horizon: float
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
+        if not cls.model_fields["model"].is_required():
+            MODELS[cls.model_fields["model"].default] = cls
+
+    def problem(self) -> Problem:
+        raise NotImplementedError
+
+    def r0(self) -> float:
+        """The basic reproduction number with no response. Not finite if nobody ever recovers."""
+        raise NotImplementedError
+
+    def columns(self, i: Floats, s: Floats, p: Floats, extra: Floats) -> dict[str, Floats]:
+        """The model's own columns of a run, given the response and the first two extra states."""
+        raise NotImplementedError
+
+    def equilibria(self) -> list[Equilibrium] | None:
+        """The isolated endemic equilibria by rising I, or None where that does not apply."""
+        raise NotImplementedError
+
+    def segment(self) -> tuple[float, float] | None:
+        """The ends of the continuum of equilibria, if there is one."""
+        return None
+
+    def counts_switches(self) -> Any:
+        return False
+
+    def outbreak(self) -> Problem | None:
+        """The problem whose peak is the outbreak peak, for a model that defines one."""
+        return None
+
+    def first_peak_is_highest_above(self) -> Any:
+        """A height above which a first peak provably stays the highest, letting maps stop there."""
+        return np.inf
+
+    def to_dict(self) -> dict[str, Any]:
+        """Every field as plain JSON values, as a saved file has them."""
+        data = self.model_dump(mode="json", exclude_none=True, serialize_as_any=True)
+        return _in_reading_order(data)
+
+
+def _in_reading_order(data: Mapping[str, Any]) -> dict[str, Any]:
+    last = ("density", "initial", "horizon", "setting")
+    return dict(sorted(data.items(), key=lambda item: item[0] in last and 1 + last.index(item[0])))
+
+
+def patience(*rates: Any) -> Any:
+    """`Problem.patience` for a model with these rates, of which any may be 0."""
+    scales = ((rate > 0) / (rate + 1e-30) for rate in rates)
+    return _PATIENT_TIME_SCALES * functools.reduce(np.maximum, scales, 1e-3)
+
+
+def ratio(numerator: float, denominator: float) -> float:
+    return numerator / denominator if denominator else np.inf if numerator else np.nan
+
+
+def model_choice() -> Choice:
+    return Choice(
+        "Model",
+        options={name: model.label for name, model in MODELS.items()},
+        help="What remembers: measures, vaccination, fading news, or the disease itself.",
+        term="hysteresis",
+    )

@@ -1,0 +1,100 @@
+"""What the models driven by a Preisach operator share."""
+
+from collections.abc import Sequence
+from typing import Annotated, Any
+
+import numpy as np
+
+from ..densities import Density
+from ..densities.base import is_relay
+from ..engine.jit import Field
+from ..engine.operator import segment_ends
+from ..engine.problem import Problem
+from ..parameters import Choice
+from .base import Equilibrium, Scenario, Start
+
+# Nested tiers can hold 2^n states. Past this many, equilibria are not listed.
+MAX_RELAY_STATES = 4096
+
+
+class StartWithMemory(Start):
+    relays: Annotated[
+        str,
+        Choice(
+            "Measures at the start",
+            options={"off": "Off, as if cases had risen", "on": "On, as if cases had fallen"},
+            rare=True,
+            help="The state of everyone whose two thresholds lie either side of the starting I.",
+            term="relay",
+        ),
+    ] = "off"
+
+
+class Hysteretic(Scenario):
+    density: Density
+    initial: StartWithMemory
+
+    def output_at(self, p: Any) -> Any:
+        """The output when the response is held at p."""
+        raise NotImplementedError
+
+    def equilibrium_curve(self) -> tuple[float, float, float, float]:
+        """(a, b, c, d) with I* = (a + b p)/(c + d p) when the response is held at p."""
+        raise NotImplementedError
+
+    def equilibrium_s(self, p: Any) -> Any:
+        raise NotImplementedError
+
+    def equilibrium_i(self, p: Any) -> Any:
+        """Not above 0 where there is no endemic equilibrium."""
+        a, b, c, d = self.equilibrium_curve()
+        return (a + b * p) / np.maximum(c + d * p, 1e-300)
+
+    def equilibrium_response(self, i: Any) -> Any:
+        """The inverse of `equilibrium_i`; 0 if the response changes nothing."""
+        a, b, c, d = self.equilibrium_curve()
+        return np.clip((a - c * i) / (d * i - b), 0, 1) if b else 0 * i
+
+    def can_be_endemic(self) -> bool:
+        a, _, c, _ = self.equilibrium_curve()
+        return a > 0 and c > 0
+
+    def segment(self) -> tuple[float, float] | None:
+        if self.counts_switches() or not self.can_be_endemic():
+            return None
+        return segment_ends(self.density.parts(), self.equilibrium_curve())
+
+    def counts_switches(self) -> Any:
+        only_relays: Any = True
+        for part in self.density.parts():
+            only_relays &= is_relay(part) | (part[1] == 0)
+        return only_relays
+
+    def equilibria(self) -> list[Equilibrium] | None:
+        """One for each reachable state of the relays whose equilibrium flips none of them."""
+        relays = self.density.relays()
+        if relays is None:
+            return None
+        if not self.can_be_endemic():
+            return []
+        # A state is its response, and the range of I that leaves it alone.
+        states = {(0.0, 0.0, np.inf)}
+        for stop, start, share in sorted(relays):
+            off = {(p, low, min(high, start)) for p, low, high in states}
+            # A relay cannot be on while one with two lower thresholds is off.
+            on = {(round(p + share, 14), stop, high) for p, _, high in states if start < high}
+            states = {(p, low, high) for p, low, high in off | on if low < self.equilibrium_i(p)}
+            if len(states) > MAX_RELAY_STATES:
+                return None
+        found = {
+            (float(self.equilibrium_i(p)), float(self.equilibrium_s(p)))
+            for p, _, high in states
+            if self.equilibrium_i(p) < high
+        }
+        return [Equilibrium(i, s, stable=True) for i, s in sorted(found)]
+
+    def _problem(self, field: Field, numbers: Sequence[Any], patience: Any) -> Problem:
+        start = self.initial
+        relays_on = start.relays == "on"
+        parts = self.density.parts()
+        return Problem(field, numbers, start.i, start.s, self.horizon, patience, parts, relays_on)

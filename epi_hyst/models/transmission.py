@@ -1,0 +1,144 @@
+"""SIR with a reproduction number lowered by a Preisach response.
+
+Rachinskii and Rouf, Dynamics of SIR model with heterogeneous response to intervention policy,
+with waning immunity added. Time is in infectious periods.
+"""
+
+import dataclasses
+from collections.abc import Iterator
+from typing import Annotated, Any
+
+import numpy as np
+
+from ..densities import Density, Gaussian
+from ..engine.layout import INFECTIONS, LOG_I, Floats, S
+from ..engine.problem import Problem
+from ..parameters import Number, Rule
+from .base import Output, duration, patience
+from .hysteretic import Hysteretic, StartWithMemory
+from .setting import Setting
+
+_PER_PERIOD = "per infectious period"
+# So close to the infection-free state that the trajectory is its unstable manifold.
+_SEED = 1e-20
+
+
+def field(i: float, p: float, y: Any, numbers: Any, out: Any) -> None:
+    r0_nat, r0_int, rho, waning = numbers[0], numbers[1], numbers[2], numbers[3]
+    reproduction = (r0_nat - (r0_nat - r0_int) * p) * y[S]
+    out[LOG_I] = reproduction - 1
+    out[S] = -reproduction * i + rho * (1 - y[S]) + waning * (1 - y[S] - i)
+    out[INFECTIONS] = reproduction * i
+
+
+class Transmission(Hysteretic):
+    label = "Measures cut transmission"
+    time_unit = "infectious periods"
+    output = Output("r0", "Reproduction number", "R0")
+
+    model: str = "transmission"
+    r0_nat: Annotated[
+        float,
+        Number(
+            "Spread with no measures",
+            symbol="R0_nat",
+            high=100,
+            slider=(0.5, 6),
+            help="How many people one case infects when all are susceptible and nobody responds.",
+            term="reproduction-number",
+        ),
+    ] = 2.38
+    r0_int: Annotated[
+        float,
+        Number(
+            "Spread with measures",
+            symbol="R0_int",
+            high=100,
+            slider=(0, 4),
+            help="How many people one case infects when all are susceptible and everyone responds.",
+            term="reproduction-number",
+        ),
+    ] = 1.38
+    rho: Annotated[
+        float,
+        Number(
+            "Population turnover",
+            symbol="ρ",
+            unit=_PER_PERIOD,
+            high=1,
+            below_high=True,
+            slider=(1e-4, 0.9),
+            log=True,
+            rare=True,
+            help="The share of people replaced by susceptible newcomers in one infectious period.",
+            term="turnover",
+        ),
+    ] = 0.05
+    waning: Annotated[
+        float,
+        Number(
+            "Loss of immunity",
+            symbol="ω",
+            unit=_PER_PERIOD,
+            slider=(1e-3, 1),
+            log=True,
+            rare=True,
+            help="The rate at which recovered people become susceptible again.",
+            term="waning",
+        ),
+    ] = 0.0
+    density: Density = Gaussian()
+    initial: StartWithMemory = StartWithMemory(i=1e-4, s=0.999)
+    horizon: Annotated[float, duration(time_unit, (10, 2000))] = 100.0
+    setting: Setting | None = None
+
+    def rules(self) -> Iterator[Rule]:
+        yield Rule("r0_int", self.r0_int <= self.r0_nat, "at most {r0_nat}")
+
+    def problem(self) -> Problem:
+        numbers = (self.r0_nat, self.r0_int, self.rho, self.waning)
+        return self._problem(field, numbers, patience(1.0, self.rho + self.waning))
+
+    def r0(self) -> float:
+        return self.r0_nat
+
+    def output_at(self, p: Any) -> Any:
+        return self.r0_nat - (self.r0_nat - self.r0_int) * p
+
+    def columns(self, i: Floats, s: Floats, p: Floats, extra: Floats) -> dict[str, Floats]:
+        return {"p": p, "r0": self.output_at(p)}
+
+    def equilibrium_curve(self) -> tuple[float, float, float, float]:
+        renewal = (self.rho + self.waning) / (1 + self.waning)
+        drop = self.r0_nat - self.r0_int
+        return renewal * (self.r0_nat - 1), -renewal * drop, self.r0_nat, -drop
+
+    def equilibrium_s(self, p: Any) -> Any:
+        return 1 / self.output_at(p)
+
+    def outbreak(self) -> Problem:
+        """From I = 0, which never grows, where there is no outbreak."""
+        seed = _SEED * (self.r0_nat > 1)
+        return dataclasses.replace(self.problem(), i=seed, s=1.0, relays_on=False, final_above=0.0)
+
+    def first_peak_is_highest_above(self) -> Any:
+        """The trough bound of docs/architecture.md.
+
+        To beat a first rise with relays off, the removed share D must fall back to its starting
+        value. Even at R_int, I recovers from any trough before D gets that low, if this holds.
+        """
+        if self.initial.relays == "on":
+            return np.inf
+        with np.errstate(all="ignore"):
+            renewal, r = np.asarray(self.rho + self.waning), np.asarray(self.r0_int)
+            refill = renewal / (1 - self.rho)  # D falls only while I < refill × D
+            pivot = (1 - 1 / r) / (1 + refill / 2)
+            removed = 1 - np.asarray(self.initial.s) - self.initial.i
+
+            def barrier(d: Any) -> Any:
+                return r / renewal * (d - pivot - pivot * np.log(d / pivot))
+
+            recovers = barrier(removed) - 2 * barrier(1.0) >= np.log(2 * removed / pivot)
+            bounded = (r > 1) & (removed < pivot / 2) & recovers
+            never_returns = (renewal == 0) | (removed <= 0)
+            return np.where(never_returns, 0.0, np.where(bounded, refill * pivot / 2, np.inf))
