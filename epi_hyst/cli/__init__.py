@@ -5,6 +5,7 @@ import sys
 import typer
 
 from ..errors import InputError
+from .fit import fit
 from .read import read
 from .run import run
 from .serve import serve
@@ -20,6 +21,7 @@ app.command()(serve)
 app.command()(run)
 app.command()(sweep)
 app.command()(read)
+app.command()(fit)
 
 
 @app.callback(invoke_without_command=True)

@@ -1,0 +1,72 @@
+"""Good first guesses at which column is which, from names and contents."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from .dates import is_date
+from .layout import TIME_NAME
+from .numbers import MISSING, is_number
+from .table import WIDE_TIME, Table, fold
+
+# Patterns for folded names, the most telling first.
+_INPUT_NAMES = (
+    r"pr[eä]val|^input$|^i$",
+    r"activ|aktuell|^totale positivi$|infect",
+    r"hospital|ospedal|\bicu\b",
+    r"case|f(ä|ae)lle|casos|\bcas[i]?\b|positiv|in[cz]iden",
+)
+_OUTPUT_NAMES = (
+    r"^output$|\br ?(0|t|e|eff)?\b|reprodu",
+    r"stringen|vaccin|impf|response",
+    r"mobility|contact|mask",
+)
+_LABEL_NAME = re.compile(r"\b(id|code|fips|year|lat|long?|index|column 1)$")
+_MOST_COLUMNS = 300
+
+
+@dataclass(frozen=True)
+class Guess:
+    """The likely column for each role, or None, and all the columns that hold numbers."""
+
+    time: str | None
+    input: str | None
+    output: str | None
+    numeric: tuple[str, ...]
+
+
+def guess_columns(table: Table) -> Guess:
+    time = guess_time(table)
+    others = [name for name in table.columns if name != time]
+    if table.wide:  # its rows are all series, and which one is wanted cannot be told
+        return Guess(time, None, None, tuple(others))
+    numeric = [name for name in others if mostly(is_number, table.sample(name, 50))]
+    measures = [name for name in numeric if not _LABEL_NAME.search(fold(name))] or numeric
+    output = _named(_OUTPUT_NAMES, numeric)
+    rest = [name for name in measures if name != output]
+    input_ = _named(_INPUT_NAMES, rest) or next(iter(rest), None)
+    rest = [name for name in rest if name != input_]
+    if output is None and len(rest) == 1:
+        output = rest[0]
+    return Guess(time, input_, output, tuple(numeric))
+
+
+def guess_time(table: Table) -> str | None:
+    if table.wide:
+        return WIDE_TIME
+    names = list(table.columns)[:_MOST_COLUMNS]
+    names.sort(key=lambda name: not TIME_NAME.search(name))
+    dated = [name for name in names if mostly(is_date, table.sample(name, 50))]
+    varied = [name for name in dated if len(set(table.sample(name))) > 1]
+    counted = (n for n in names if TIME_NAME.search(n) and mostly(is_number, table.sample(n, 50)))
+    return next(iter(varied or dated), None) or next(counted, None)
+
+
+def mostly(test: Callable[[str], bool], cells: list[str]) -> bool:
+    """Whether at least half of the cells that hold anything pass."""
+    filled = [cell for cell in cells if cell.casefold() not in MISSING]
+    return bool(filled) and 2 * sum(map(test, filled)) >= len(filled)
+
+
+def _named(patterns: tuple[str, ...], names: list[str]) -> str | None:
+    return next((name for p in patterns for name in names if re.search(p, fold(name))), None)

@@ -1,0 +1,63 @@
+"""Where the header is among a file's first rows, and whether its dates run across."""
+
+import re
+from collections.abc import Sequence
+from itertools import groupby, pairwise
+
+from .dates import is_date
+from .numbers import is_number
+from .times import DATE_NAME
+
+TIME_NAME = re.compile(
+    DATE_NAME.pattern + r"|time|zeit|day|week|woche|month|year|jour|giorno|^(t|tag|d[ií]a)$",
+    re.IGNORECASE,
+)
+SEARCHED_ROWS = 200
+_SEARCHED_COLUMNS = 40
+_FEWEST_WIDE_DATES = 3
+_UNIT = re.compile(r"[(\[].*[)\]]|%|-+|[ymd/.-]{8,10}", re.IGNORECASE)
+
+Rows = Sequence[Sequence[str]]
+
+
+def find_wide_header(rows: Rows) -> int | None:
+    """The first row with many dates, if the row below it has numbers in their place."""
+    for index, (row, below) in enumerate(pairwise([*rows, []])):
+        dated = [
+            n
+            for n, cell in enumerate(row[:_SEARCHED_COLUMNS])
+            if is_date(cell) and not cell.isdigit()
+        ]
+        if len(dated) >= _FEWEST_WIDE_DATES:
+            under = [below[n] for n in dated if n < len(below)]
+            if index and not below:
+                return None
+            return None if any(is_date(cell) and not cell.isdigit() for cell in under) else index
+    return None
+
+
+def find_header(rows: Rows) -> int | None:
+    """The row that best names the columns, among those above the longest run of data."""
+    holds_data = [_holds_data(row) for row in rows]
+    runs = [list(run) for data, run in groupby(range(len(rows)), holds_data.__getitem__) if data]
+    body = max(runs, key=len)[0] if runs else len(rows)
+    candidates = [n for n in range(body) if not holds_data[n] and len(set(rows[n]) - {""}) > 1]
+    if not candidates:
+        return None
+    best = max(candidates, key=lambda n: (*_merit(rows[n]), n))
+    # Files that were joined end to end repeat their header: the first one counts.
+    return next(n for n in candidates if rows[n] == rows[best])
+
+
+def _holds_data(row: Sequence[str]) -> bool:
+    cells = [cell for cell in row[:_SEARCHED_COLUMNS] if cell]
+    numbers = [cell for cell in cells if is_number(cell)]
+    if numbers and TIME_NAME.fullmatch(cells[0]):
+        return False  # a header like "date, 2020, 2021"
+    return bool(numbers) or any(map(is_date, cells))
+
+
+def _merit(row: Sequence[str]) -> tuple[int, bool]:
+    """Titles, group names and units all have fewer distinct names than the header has."""
+    names = {cell for cell in row if cell and not _UNIT.fullmatch(cell)}
+    return len(names), any(TIME_NAME.search(name) for name in names)

@@ -1,0 +1,165 @@
+"""A file as named columns of text, with the place in the file of every row."""
+
+import difflib
+import unicodedata
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..errors import InputError
+from .choices import ChoiceError, offer, quote
+from .dates import is_date
+from .delimited import Row, decode, split
+from .layout import SEARCHED_ROWS, find_header, find_wide_header
+from .limits import check_bytes
+from .report import Report
+from .workbook import is_workbook, read_sheet
+
+WIDE_TIME = "date"
+
+
+@dataclass(frozen=True)
+class Table:
+    """Columns of text. A wide file, whose dates run across, is turned so that they run down."""
+
+    columns: dict[str, Sequence[str]]
+    lines: Sequence[int]  # in a wide file, these count its columns
+    report: Report
+    separator: str = ""
+    wide: bool = False
+    aliases: dict[str, str] = field(default_factory=dict)
+
+    def find(self, name: str, option: str) -> str:
+        """The column that a user means by `name`, whatever its case and spacing."""
+        if name in self.columns:
+            return name
+        folded = [column for column in self.columns if fold(column) == fold(name)]
+        if len(folded) == 1:
+            return folded[0]
+        if fold(name) in self.aliases:
+            return self.aliases[fold(name)]
+        message = f"The file has no {'row' if self.wide else 'column'} {quote(name)}."
+        if nearest := difflib.get_close_matches(name, self.columns, n=1):
+            message += f" Did you mean {quote(nearest[0])}?"
+        raise ChoiceError(message, option, offer(option, {c: c for c in self.columns}))
+
+    def sample(self, column: str, size: int = 200) -> list[str]:
+        """Cells from the whole length of a column."""
+        cells = self.columns[column]
+        return list(cells[:: max(1, len(cells) // size) | 1])
+
+    def sampled_cells(self) -> Iterator[str]:
+        for column in list(self.columns)[:100]:
+            yield from self.sample(column)
+
+    def preview(self, rows: int = 8, columns: int = 60) -> dict[str, Any]:
+        """The top left corner of the table as plain values, and its full size."""
+        names = list(self.columns)[:columns]
+        top = zip(*(self.columns[name][:rows] for name in names), strict=True)
+        return {
+            "columns": names,
+            "rows": [list(row) for row in top],
+            "row_count": len(self.lines),
+            "column_count": len(self.columns),
+            "wide": self.wide,
+        }
+
+
+def fold(text: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().replace("_", " ").split())
+
+
+def read_table(data: bytes | str, encoding: str | None = None, sheet: str | None = None) -> Table:
+    """The table in a CSV, TSV or xlsx file, or in pasted text. Content decides the format."""
+    check_bytes(len(data))
+    report, separator = Report(), ""
+    if isinstance(data, str):
+        rows, separator = split(data)
+    elif is_workbook(data):
+        rows = read_sheet(data, sheet)
+    else:
+        text, report.notes = decode(data, encoding)
+        rows, separator = split(text)
+
+    filled = [row for row in rows if any(row[1])]
+    if not filled:
+        raise InputError("The file is empty.")
+    if all(len(cells) < 2 for _, cells in filled):
+        raise InputError("The file has one column. It needs at least a time and an input.")
+    top = [cells for _, cells in filled[:SEARCHED_ROWS]]
+    wide_header = find_wide_header(top)
+    header = find_header(top) if wide_header is None else wide_header
+    if header is None:
+        names, body = [""] * max(map(len, top)), filled
+        report.notes.append("The file has no header, so its columns are numbered.")
+    else:
+        names, body = top[header], filled[header + 1 :]
+        report.drop("above the header", [line for line, _ in filled[:header]])
+    if not body:
+        raise InputError("The file has a header but no rows of data.")
+    first, last = body[0][0], body[-1][0]
+    report.drop("empty", [line for line, cells in rows if first < line < last and not any(cells)])
+    body = _rectangular(body, len(names), report)
+    if wide_header is not None:
+        return _turned(names, body, report, separator)
+    cells_by_column = zip(*(cells for _, cells in body), strict=True)
+    named = zip(_distinct(names, "column"), names, cells_by_column, strict=True)
+    columns: dict[str, Sequence[str]] = {
+        name: cells for name, given, cells in named if given or any(cells)
+    }
+    return Table(columns, [line for line, _ in body], report, separator)
+
+
+def _rectangular(body: list[Row], width: int, report: Report) -> list[Row]:
+    """Short rows are padded. Long ones are dropped, since their cells may have shifted."""
+    overlong = [line for line, cells in body if any(cells[width:])]
+    if len(overlong) > len(body) / 2:
+        raise InputError(
+            f"Line {overlong[0]} and most others have more cells than the header's {width}. "
+            "Name every column, and put numbers that contain the separator in quotation marks."
+        )
+    report.drop("more cells than the header", overlong)
+    return [
+        (line, cells if len(cells) == width else (cells + [""] * width)[:width])
+        for line, cells in body
+        if not any(cells[width:])
+    ]
+
+
+def _distinct(names: Sequence[str], noun: str) -> list[str]:
+    """Names for all: blanks are numbered, and repeats get a count."""
+    seen: Counter[str] = Counter()
+    result = []
+    for position, given in enumerate(names, start=1):
+        name = base = " ".join(given.split()) or f"{noun} {position}"
+        while seen[name]:
+            seen[base] += 1
+            name = f"{base} ({seen[base]})"
+        seen[name] += 1
+        result.append(name)
+    return result
+
+
+def _turned(header: Sequence[str], body: list[Row], report: Report, separator: str) -> Table:
+    """Each row becomes a column, named by the labels that tell it from the other rows."""
+    found = [n for n, cell in enumerate(header) if is_date(cell)]
+    dated = range(found[0], found[-1] + 1)
+    labels = [[cells[n] for _, cells in body] for n in range(len(header)) if n not in dated]
+    naming: list[list[str]] = []
+    for label in labels:
+        told_apart = len(set(zip(*naming, strict=True)))
+        if any(label) and len(set(zip(*naming, label, strict=True))) > told_apart:
+            naming.append(label)
+    joined = [" / ".join(label[n] for label in naming if label[n]) for n in range(len(body))]
+    names = _distinct([WIDE_TIME, *joined], "series")[1:]
+
+    columns: dict[str, Sequence[str]] = {WIDE_TIME: [header[n] for n in dated]}
+    for name, (_, cells) in zip(names, body, strict=True):
+        columns[name] = [cells[n] for n in dated]
+    aliases = {}
+    for label in labels:
+        counts = Counter(label)
+        aliases |= {fold(t): name for t, name in zip(label, names, strict=True) if counts[t] == 1}
+    report.notes.append("The dates run across the file, so each of its rows is one series.")
+    return Table(columns, [n + 1 for n in dated], report, separator, wide=True, aliases=aliases)

@@ -1,0 +1,120 @@
+"""A column of times: dates in one consistent order, or plain numbers such as days."""
+
+import re
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .choices import Choice, ChoiceError, offer, quote
+from .dates import ORDERS, date_readings
+
+Times = NDArray[Any]  # datetime64 or float64
+
+DATES = {
+    "day-first": "Day first, as in 31/01/2024",
+    "month-first": "Month first, as in 01/31/2024",
+    "year-first": "Year first, as in 24/01/31",
+    "spreadsheet": "Spreadsheet day numbers, where 45292 is 1 January 2024",
+    "unix": "Seconds or milliseconds since 1970",
+    "number": "Plain numbers, not dates",
+}
+DATE_NAME = re.compile(r"dat[aeou]|fecha|stamp|дата|日付|日期|날짜", re.IGNORECASE)
+
+# Counts that would be dates from about 1970 to 2100.
+_SPREADSHEET_RANGE = (25_000, 75_000)
+_UNIX_RANGE = (1e8, 4e12)
+_UNIX_MILLISECONDS_FROM = 1e11
+_MS_PER_DAY = 86_400_000
+_SPREADSHEET_DAYS_TO_1970 = 25_569
+
+
+def parse_dates(cells: Sequence[str], column: str, order: str | None) -> Times:
+    """A column's dates, with NaT where there is none."""
+    known = {text: date_readings(text) for text in dict.fromkeys(cells)}
+    order = order or _find_order(known, column)
+    dates = {text: found[order] for text, found in known.items() if order in found}
+    # Within a day, only UTC keeps the order across a change of clocks. Daily data keep their date.
+    daily = len({moment.date() for moment in dates.values()}) == len(set(dates.values()))
+    naive = {
+        text: (moment if daily or not moment.tzinfo else moment.astimezone(UTC)).replace(
+            tzinfo=None
+        )
+        for text, moment in dates.items()
+    }
+    return np.array([naive.get(text) for text in cells], dtype="datetime64[ms]")
+
+
+def _find_order(known: dict[str, dict[str, datetime]], column: str) -> str:
+    """The only order that reads every date, or any of several that agree."""
+    dated = {text: found for text, found in known.items() if found}
+    orders = [order for order in ORDERS if all(order in found for found in dated.values())]
+    if not orders:
+        raise ChoiceError(
+            f"Column {quote(column)} mixes orders of day and month. Dates that do not suit the "
+            "order that you choose will be dropped.",
+            "dates",
+            offer("dates", {order: DATES[order] for order in ORDERS}),
+        )
+    for text, found in dated.items():
+        if len({found[order] for order in orders}) > 1:
+            raise ChoiceError(
+                f"In column {quote(column)}, {quote(text)} is ambiguous: "
+                "the day or the month can come first.",
+                "dates",
+                [Choice("dates", order, f"{found[order]:%d %B %Y}") for order in orders],
+            )
+    return orders[0]
+
+
+def interpret_numbers(
+    numbers: NDArray[np.float64], column: str, kind: str | None
+) -> tuple[Times, list[str]]:
+    """Numeric times, turned into dates if they count from an epoch, and a note if inferred."""
+    notes = []
+    finite = numbers[np.isfinite(numbers)]
+    if kind is None and (kind := _likely_epoch(finite)):
+        if not DATE_NAME.search(column):
+            raise ChoiceError(
+                f"In column {quote(column)}, {finite[0]:.15g} can be a date or a plain number.",
+                "dates",
+                offer("dates", {choice: DATES[choice] for choice in (kind, "number")}),
+            )
+        notes.append(f"Column {quote(column)} was read as dates. {DATES[kind]}.")
+    if kind == "spreadsheet":
+        milliseconds = (numbers - _SPREADSHEET_DAYS_TO_1970) * _MS_PER_DAY
+    elif kind == "unix":
+        milliseconds = np.where(numbers < _UNIX_MILLISECONDS_FROM, numbers * 1000, numbers)
+    else:
+        return numbers, notes
+    plausible = np.abs(milliseconds) < 1000 * 365 * _MS_PER_DAY
+    return np.where(plausible, milliseconds, np.nan).round().astype("datetime64[ms]"), notes
+
+
+def _likely_epoch(numbers: NDArray[np.float64]) -> str | None:
+    for kind, (low, high) in {"spreadsheet": _SPREADSHEET_RANGE, "unix": _UNIX_RANGE}.items():
+        if numbers.size and low <= numbers.min() and numbers.max() <= high:
+            return kind
+    return None
+
+
+def are_dates(times: Times) -> bool:
+    return times.dtype.kind == "M"
+
+
+def drop_clock(times: Times) -> Times:
+    """Dates alone, if no day has two different times: the clock then only says when it was sent."""
+    if not are_dates(times):
+        return times
+    days = times.astype("datetime64[D]").astype(times.dtype)
+    return days if len(np.unique(days)) == len(np.unique(times)) else times
+
+
+def format_times(times: Times) -> list[Any]:
+    """Plain values: numbers, or ISO dates that are no more precise than they need to be."""
+    if not are_dates(times):
+        return list(times.tolist())
+    exact = (times.astype(f"datetime64[{unit}]") for unit in ("D", "s", "ms"))
+    return list(np.datetime_as_string(next(t for t in exact if (t == times).all())).tolist())

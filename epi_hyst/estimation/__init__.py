@@ -1,0 +1,7 @@
+"""Estimating the Preisach density from an observed series, and judging whether memory helps."""
+
+from .fit import SHAPES, Fit, fit_density
+from .phases import rising, smoothed, turning_points
+from .reproduction import to_r0
+
+__all__ = ["SHAPES", "Fit", "fit_density", "rising", "smoothed", "to_r0", "turning_points"]
