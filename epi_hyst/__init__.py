@@ -5,5 +5,6 @@ from .errors import InputError, ScenarioError
 from .preisach_operator import preisach
 from .run import simulate
 from .scenario import load
+from .stability_analysis.report import stability
 
-__all__ = ["InputError", "ScenarioError", "load", "preisach", "simulate", "sweep"]
+__all__ = ["InputError", "ScenarioError", "load", "preisach", "simulate", "stability", "sweep"]

@@ -9,6 +9,7 @@ from .fit import fit
 from .read import read
 from .run import run
 from .serve import serve
+from .stability import stability
 from .sweep import sweep
 
 app = typer.Typer(
@@ -20,6 +21,7 @@ app = typer.Typer(
 app.command()(serve)
 app.command()(run)
 app.command()(sweep)
+app.command()(stability)
 app.command()(read)
 app.command()(fit)
 

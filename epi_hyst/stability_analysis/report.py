@@ -1,0 +1,58 @@
+"""`epi_hyst.stability`: what is proved, what eigenvalues say, and what simulation shows."""
+
+import collections
+import dataclasses
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from ..scenario import ScenarioLike, load
+from .certificate import PROVED
+from .starts import many_starts, own_ending
+
+_STARTS_PER_SIDE = 6
+
+
+def stability(scenario: ScenarioLike) -> dict[str, Any]:
+    """Whether the scenario is guaranteed to settle, as plain JSON values.
+
+    `certified` is true only if a theorem applies and holds. False never means unstable: `status`
+    tells `not-proved` from `does-not-apply`, and `observed` has what simulation shows. The
+    theorem's terms are keys too, and are None where undefined or beyond the range of a double.
+    """
+    from .theorems import certify  # imports SciPy, which is slow
+
+    scenario = load(scenario)
+    certificate, equilibria = certify(scenario), scenario.equilibria()
+    starts = many_starts(scenario, side=_STARTS_PER_SIDE, everywhere=True)
+    report = {
+        "certified": certificate.status == PROVED,
+        "status": certificate.status,
+        "verdict": certificate.verdict,
+        "theorem": certificate.theorem,
+        "hypotheses": certificate.hypotheses,
+        "conditions": certificate.conditions,
+        "margin": certificate.margin,
+        "r0": scenario.r0(),
+        **certificate.terms,
+        "equilibria": equilibria,
+        "observed": {
+            "attractor": own_ending(scenario),
+            "starts": collections.Counter(starts.kinds),
+        },
+    }
+    return _plain(report)
+
+
+def _plain(value: Any) -> Any:
+    if dataclasses.is_dataclass(value):
+        return _plain(vars(value))
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, complex):
+        return _plain({"real": value.real, "imag": value.imag})
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    return value

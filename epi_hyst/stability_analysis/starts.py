@@ -1,0 +1,149 @@
+"""Where a scenario ends from many starts, and how each wave's peak leads to the next."""
+
+import dataclasses
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..engine import layout
+from ..engine.layout import ATTRACTOR_KINDS, Floats
+from ..engine.operator import segment_ends
+from ..engine.solve import RUN_TOLERANCE, solve_many
+from ..errors import WorkLimitError
+from ..models import Hysteretic, Information, Scenario
+from ..run import simulate, trace
+from ..trajectory import Trajectory
+
+_TOLERANCE = 1e-7
+# Steps that the scenario's own start needs to settle, and the grid's side that this affords.
+_SIDES = ((1_000, 28), (4_000, 16), (16_000, 9))
+_SMALLEST_SIDE = 5
+_MOST_STEPS = 100_000
+_FOLLOWING_STEPS = 20_000
+# Two endings this close, relatively, are one attractor.
+_SAME = 2e-3
+# A wave smaller than this, relative to its peak, is rounding noise.
+RIPPLE = 1e-5
+
+
+@dataclasses.dataclass(frozen=True)
+class Basin:
+    """The starts that share an ending. All that end on the segment share one."""
+
+    kind: str
+    members: NDArray[np.intp]
+    level: float
+    """The I of the equilibrium, or the cycle's peak. NaN if there is no single one."""
+
+
+@dataclasses.dataclass(frozen=True)
+class Starts:
+    i: Floats
+    s: Floats
+    outcomes: NDArray[np.void]
+    segment: tuple[float, float] | None
+
+    @property
+    def kinds(self) -> list[str]:
+        return [ATTRACTOR_KINDS[int(kind)] for kind in self.outcomes["kind"]]
+
+    def basins(self) -> list[Basin]:
+        found = []
+        for kind, name in enumerate(ATTRACTOR_KINDS):
+            members = np.flatnonzero(self.outcomes["kind"] == kind)
+            if not members.size:
+                continue
+            if not (kind == layout.PERIODIC or (kind == layout.ENDEMIC and not self.segment)):
+                found.append(Basin(name, members, np.nan))
+                continue
+            levels = self.outcomes["i_max" if kind == layout.PERIODIC else "limit_i"]
+            members = members[np.argsort(levels[members])]
+            breaks = np.flatnonzero(np.diff(levels[members]) > _SAME * levels[members[1:]]) + 1
+            for group in np.split(members, breaks):
+                found.append(Basin(name, np.sort(group), float(np.median(levels[group]))))
+        return found
+
+
+def own_ending(scenario: Scenario) -> dict[str, Any]:
+    """The attractor of the scenario's own start, as a run's summary has it."""
+    # It does not depend on the horizon, and a long one could only hit the limit on steps.
+    return simulate(scenario.unchecked({"horizon": 1e-9})).summary()["attractor"]
+
+
+def many_starts(scenario: Scenario, side: int | None = None, everywhere: bool = False) -> Starts:
+    """A grid of starts around the equilibria or, if `everywhere`, over all possible states.
+
+    Without a `side`, the grid is as fine as the scenario's cost allows. The relays start as the
+    scenario says.
+    """
+    side = side or _affordable_side(scenario)
+    (i_low, i_high), (s_low, s_high) = _window(scenario, everywhere)
+    if isinstance(scenario, Information) and scenario.structure == "sis":
+        i = np.geomspace(i_low, i_high, 2 * side)
+        s = 1 - i
+    else:
+        axes = np.geomspace(i_low, i_high, side), np.linspace(s_low, s_high, side)
+        i, s = (mesh.ravel() for mesh in np.meshgrid(*axes))
+        i, s = i[i + s <= 1], s[i + s <= 1]
+    problem = dataclasses.replace(scenario.problem(), i=i, s=s)
+    outcomes = solve_many(problem, settle=True, tolerance=_TOLERANCE, max_steps=_MOST_STEPS)
+    return Starts(i, s, outcomes, scenario.segment())
+
+
+def follow(scenario: Scenario, start: tuple[float, float] | None = None) -> Trajectory:
+    """A long trajectory from (I, S) or the scenario's own start, whatever its horizon."""
+    if start:
+        scenario = scenario.unchecked({"initial.i": start[0], "initial.s": start[1]})
+    horizon = min(float(scenario.problem().patience), 1e6)
+    return bounded_trace(scenario.unchecked({"horizon": horizon}), _TOLERANCE / 10)
+
+
+def bounded_trace(scenario: Scenario, tolerance: float = RUN_TOLERANCE) -> Trajectory:
+    """As much of the run as a modest number of steps covers. Its `span` says how much."""
+    for _ in range(12):
+        try:
+            return trace(scenario, tolerance=tolerance, max_steps=_FOLLOWING_STEPS)
+        except WorkLimitError:
+            scenario = scenario.unchecked({"horizon": scenario.horizon / 5})
+    return trace(scenario, tolerance=tolerance)
+
+
+def peaks(trajectory: Trajectory) -> Floats:
+    """The height of each wave in turn, for as long as waves stand out from rounding."""
+    i = np.append(trajectory.history[-1], trajectory.turns[:, layout.I_END])
+    is_peak = trajectory.turns[:, layout.TURN] > 0
+    return i[1:][is_peak & (np.diff(i) > RIPPLE * i[1:])]
+
+
+def _affordable_side(scenario: Scenario) -> int:
+    problem = scenario.problem()
+    problem = dataclasses.replace(problem, i=problem.i or 1e-4, s=min(problem.s, 1 - 1e-4))
+    for steps, side in _SIDES:
+        found = solve_many(problem, settle=True, tolerance=_TOLERANCE, max_steps=steps)
+        if not found["out_of_steps"][0]:
+            return side
+    return _SMALLEST_SIDE
+
+
+def _window(scenario: Scenario, everywhere: bool) -> tuple[tuple[float, float], ...]:
+    """The ranges of I and of S."""
+    points = _resting_points(scenario)
+    if not points:
+        return (1e-4, 0.5), (0.05, 0.98)
+    i, s = np.array(points).T
+    i = i.clip(1e-12)
+    if everywhere:
+        return (min(1e-4, i.min() / 10), max(0.5, i.max())), (min(0.05, s.min() / 2), 0.98)
+    return (i.min() / 6, min(i.max() * 4, 0.95)), (s.min() * 0.6, min(s.max() * 1.4, 0.99))
+
+
+def _resting_points(scenario: Scenario) -> list[tuple[float, float]]:
+    """(I, S) of each equilibrium, or of the segment's ends, or else of what a cycle surrounds."""
+    points = [(point.i, point.s) for point in scenario.equilibria() or []]
+    if isinstance(scenario, Hysteretic) and scenario.can_be_endemic():
+        ends = segment_ends(scenario.density.parts(), scenario.equilibrium_curve())
+        points += [
+            (i, float(scenario.equilibrium_s(scenario.equilibrium_response(i)))) for i in ends
+        ]
+    return points
