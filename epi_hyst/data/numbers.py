@@ -24,12 +24,16 @@ def _pattern(decimal: str, group: str) -> re.Pattern[str]:
 
 
 _PATTERNS = {"point": _pattern(".", ","), "comma": _pattern(",", ".")}
+# Most cells: a whole number, or a decimal point that cannot be a thousands separator.
+_PLAIN = re.compile(r"-?(?:0\.\d+|\d{1,15}(?:\.(?:\d\d?|\d{4,}))?)", re.ASCII)
 _SIGNS = str.maketrans("−–’", "--'")
 _DIGITS_ONLY = str.maketrans("", "", ",. '")
 
 
 def readings(text: str, scale_percent: bool = True) -> dict[str, float]:
     """The finite value of a text under each decimal mark that can make sense of it."""
+    if _PLAIN.fullmatch(text):
+        return {"point": float(text)} if "." in text else dict.fromkeys(DECIMALS, float(text))
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text).translate(_SIGNS)
     shift = -2 if scale_percent and text.endswith("%") else 0
@@ -74,7 +78,11 @@ def parse_numbers(
     known = {text: readings(text, scale_percent) for text in dict.fromkeys(cells)}
     doubtful = next((text for text, found in known.items() if _is_ambiguous(found)), None)
     if doubtful and decimal is None:
-        marks = _proven_marks(known.values()) or _proven_marks(map(readings, others))
+        marks = _proven_marks(known.values())
+        if not marks:
+            marks = _proven_marks(map(readings, others))
+            if marks and separator == ",":  # a quoted "1,2" elsewhere may be a list
+                marks.add("point")
         # A point is the default, unless the file is continental or runs 998, 999, 1.000.
         may_group = separator == ";" or any(re.fullmatch(r"\d{3}", text) for text in known)
         if not marks and "." in doubtful and not may_group:

@@ -157,7 +157,7 @@ def _turned(header: Sequence[str], body: list[Row], report: Report, separator: s
     columns: dict[str, Sequence[str]] = {WIDE_TIME: [header[n] for n in dated]}
     for name, (_, cells) in zip(names, body, strict=True):
         columns[name] = [cells[n] for n in dated]
-    aliases = {}
+    aliases: dict[str, str] = {}
     for label in labels:
         counts = Counter(label)
         aliases |= {fold(t): name for t, name in zip(label, names, strict=True) if counts[t] == 1}

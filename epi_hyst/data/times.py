@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from typing import Any
 
 import numpy as np
@@ -27,6 +27,8 @@ DATE_NAME = re.compile(r"dat[aeou]|fecha|stamp|дата|日付|日期|날짜", r
 _SPREADSHEET_RANGE = (25_000, 75_000)
 _UNIX_RANGE = (1e8, 4e12)
 _UNIX_MILLISECONDS_FROM = 1e11
+_EPOCH = datetime(1970, 1, 1)
+_MILLISECOND = timedelta(milliseconds=1)
 _MS_PER_DAY = 86_400_000
 _SPREADSHEET_DAYS_TO_1970 = 25_569
 
@@ -38,13 +40,14 @@ def parse_dates(cells: Sequence[str], column: str, order: str | None) -> Times:
     dates = {text: found[order] for text, found in known.items() if order in found}
     # Within a day, only UTC keeps the order across a change of clocks. Daily data keep their date.
     daily = len({moment.date() for moment in dates.values()}) == len(set(dates.values()))
-    naive = {
-        text: (moment if daily or not moment.tzinfo else moment.astimezone(UTC)).replace(
-            tzinfo=None
-        )
-        for text, moment in dates.items()
-    }
-    return np.array([naive.get(text) for text in cells], dtype="datetime64[ms]")
+    counts = {text: _milliseconds(moment, in_utc=not daily) for text, moment in dates.items()}
+    return np.array([counts.get(text, np.nan) for text in cells]).astype("datetime64[ms]")
+
+
+def _milliseconds(moment: datetime, in_utc: bool) -> float:
+    """Since 1970. NumPy converts numbers many times faster than it does datetime objects."""
+    epoch = _EPOCH.replace(tzinfo=UTC if in_utc else moment.tzinfo) if moment.tzinfo else _EPOCH
+    return float((moment - epoch) // _MILLISECOND)
 
 
 def _find_order(known: dict[str, dict[str, datetime]], column: str) -> str:
@@ -62,7 +65,7 @@ def _find_order(known: dict[str, dict[str, datetime]], column: str) -> str:
         if len({found[order] for order in orders}) > 1:
             raise ChoiceError(
                 f"In column {quote(column)}, {quote(text)} is ambiguous: "
-                "the day or the month can come first.",
+                "no date settles the order of day, month and year.",
                 "dates",
                 [Choice("dates", order, f"{found[order]:%d %B %Y}") for order in orders],
             )

@@ -4,10 +4,13 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
+from threadpoolctl import ThreadpoolController
 
 from ..data import ChoiceError, Series
 from ..data.choices import check_choice
 from ..data.series import Values
+from ..data.times import format_times
 from ..errors import InputError
 from .bootstrap import LEVEL, intervals
 from .comparison import Comparison, compare, rmse, training_rows
@@ -36,7 +39,9 @@ MIN_ROWS = 20
 MAX_ROWS = 3000  # longer series are thinned
 RESAMPLES = (20, 1000)
 _LEAST_INPUT_RANGE = 1e-9
+_LONG_GAP = 10  # usual steps
 _LARGEST_OUTPUT = 1e100
+_THREAD_POOLS = ThreadpoolController()
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +53,7 @@ class Fit:
     output_on: float
     rmse: float
     fitted: Values
-    rows: np.typing.NDArray[np.intp]  # those used: all, unless the series was thinned
+    rows: NDArray[np.intp]  # those used: all, unless the series was thinned
     intervals: dict[str, tuple[float, float]]
     visited: Visited
     comparison: Comparison
@@ -102,23 +107,30 @@ def fit_density(
             "The input does not change, or changes only near the end, so it shows no thresholds."
         )
 
-    fitter = _FITTERS[shape](inputs, relays)
-    estimate = fitter.fit(outputs)
-    fitted = estimate.predict(all_inputs, relays)
+    # The matrices are small: on a busy machine, BLAS threads make them ten times slower.
+    with _THREAD_POOLS.limit(limits=1, user_api="blas"):
+        fitter = _FITTERS[shape](inputs, relays)
+        estimate = fitter.fit(outputs)
+        fitted = estimate.predict(all_inputs, relays)
+        bounds = intervals(fitter, estimate, fitted[rows], outputs, resamples)
+        comparison = compare(_FITTERS[shape], inputs, outputs, relays)
+    error = rmse(fitted - all_outputs)
     visited = find_visited(estimate.density, inputs)
+    warnings = _warnings(all_inputs, len(rows), visited, error / all_outputs.std())
+    warnings += _gap_warning(series)
+    if shape == "relay" and not comparison.memory_helps:
+        warnings.append("One relay gives only two outputs. Another shape may still find memory.")
     return Fit(
-        estimate.density,
-        estimate.output_off,
-        estimate.output_on,
-        rmse(fitted - all_outputs),
-        fitted,
-        rows,
-        intervals(fitter, estimate, fitted[rows], outputs, resamples),
-        visited,
-        compare(_FITTERS[shape], inputs, outputs, relays),
-        tuple(
-            _warnings(all_inputs, len(rows), visited, rmse(fitted - all_outputs) / outputs.std())
-        ),
+        density=estimate.density,
+        output_off=estimate.output_off,
+        output_on=estimate.output_on,
+        rmse=error,
+        fitted=fitted,
+        rows=rows,
+        intervals=bounds,
+        visited=visited,
+        comparison=comparison,
+        warnings=tuple(warnings),
     )
 
 
@@ -161,3 +173,11 @@ def _warnings(inputs: Values, used: int, visited: Visited, relative_error: float
         "mean little.": relative_error**2 > 0.5,
     }
     return [message for message, applies in found.items() if applies]
+
+
+def _gap_warning(series: Series) -> list[str]:
+    steps = np.diff(series.elapsed)
+    if steps.max() <= _LONG_GAP * np.median(steps):
+        return []
+    before, after = format_times(series.time[steps.argmax() :][:2])
+    return [f"There are no rows between {before} and {after}. The memory misses any peak there."]

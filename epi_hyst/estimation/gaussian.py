@@ -23,9 +23,9 @@ _START_QUANTILES = (0.15, 0.35, 0.55, 0.75, 0.9, 0.97)
 _START_RATIOS = (0.2, 0.55, 0.9)
 _START_SIGMAS = (0.03, 0.1, 0.35)
 _STARTS_REFINED = 3
-# A refit only places one point of a bootstrap distribution, so it needs few digits.
-_FIT_STOP = {"ftol": 1e-10, "xtol": 1e-10, "gtol": 1e-12, "max_nfev": 80}
-_REFIT_STOP = {"ftol": 1e-4, "xtol": 1e-5, "gtol": 1e-12, "max_nfev": 12}
+# Tolerance and most steps. A refit only places one point of a bootstrap, so it needs few digits.
+_FIT_STOP = (1e-10, 80)
+_REFIT_STOP = (1e-4, 12)
 
 
 class GaussianFitter:
@@ -40,12 +40,19 @@ class GaussianFitter:
     def fit(self, outputs: Values, near: Estimate | None = None) -> Estimate:
         standard = (outputs - outputs.mean()) / (outputs.std() or 1.0)
         starts = [near.coordinates] if near else self._starts(standard)
+        tolerance, most_steps = _REFIT_STOP if near else _FIT_STOP
+
+        def residuals(point: Values) -> Values:
+            return _residuals(self._response(point.tolist()), standard)
+
         solutions = [
             least_squares(
-                lambda point: _residuals(self._response(point), standard),
+                residuals,
                 np.clip(start, self.lower, self.upper),
                 bounds=(self.lower, self.upper),
-                **(_REFIT_STOP if near else _FIT_STOP),  # type: ignore[call-overload]
+                ftol=tolerance,
+                xtol=tolerance,
+                max_nfev=most_steps,
             )
             for start in starts
         ]

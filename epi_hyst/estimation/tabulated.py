@@ -7,12 +7,15 @@ what the data leave open, and cross-validation on stretches of time sets its str
 from itertools import product
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.linalg import cholesky, solve_triangular
 from scipy.optimize import nnls
 
 from .. import preisach
 from ..data.series import Values
 from .estimate import Estimate, exactly
+
+Rows = NDArray[np.intp]
 
 _INTERVALS = 16
 _PENALTIES = (1e-6, 1e-4, 1e-3, 1e-2, 1e-1, 1.0, 10.0)
@@ -66,7 +69,7 @@ class TabulatedFitter:
     def _tune(self, outputs: Values) -> tuple[float, float]:
         """Whether the output rises or falls with the response, and the penalty."""
 
-        def error(problem: _Problem, used: Values, tested: Values, *settings: float) -> float:
+        def error(problem: _Problem, used: Rows, tested: Rows, *settings: float) -> float:
             off, masses = problem.solve(outputs[used], *settings)
             return float(np.sum((off + self.responses[tested] @ masses - outputs[tested]) ** 2))
 
