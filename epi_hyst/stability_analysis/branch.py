@@ -89,7 +89,8 @@ class Branch:
         """The S at which I stands still, and the S at which S does."""
         none, all_ = (self._rates(i, self.response(i), s) for s in (0.0, 1.0))
         with np.errstate(divide="ignore"):
-            return none[LOG_I] / (none[LOG_I] - all_[LOG_I]), none[S] / (none[S] - all_[S])
+            of_i, of_s = (none[c] / (none[c] - all_[c]) + np.zeros_like(i) for c in (LOG_I, S))
+        return of_i, of_s
 
     def f_falls(self, low: float, high: float) -> list[tuple[float, float]]:
         """The stretches of I, between these two, on which f is not increasing."""

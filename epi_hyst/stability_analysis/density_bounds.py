@@ -13,6 +13,7 @@ from ..engine.operator import everett_mass
 from .grid_search import maximum
 
 _DEVIATIONS = np.array([-6, -4, -3, -2, -1, 0, 1, 2, 3, 4, 6])
+_WIDTHS = np.array([0, 0.5, 1, 1.5, 2, 3, 4, 6, 9])
 _MOST_LEVELS = 130  # enough for both thresholds of every tier
 _MOST_ANCHORS = 64
 _ROUNDING_OF_MASS = 1e-12
@@ -38,7 +39,7 @@ class DensityBounds:
             elif kind == GAUSSIAN:
                 found += [*(first + third * _DEVIATIONS), *(second + third * _DEVIATIONS)]
             elif kind == BAND:
-                found += [first, second, *(min(first + n * third, second) for n in (0.5, 1, 2))]
+                found += [second, *np.minimum(first + third * _WIDTHS, second)]
             else:
                 found += [first, second, third, fourth]
         if not all(map(is_relay, self.parts)):

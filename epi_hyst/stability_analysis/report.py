@@ -8,9 +8,9 @@ from typing import Any
 
 from ..scenario import ScenarioLike, load
 from .certificate import PROVED
-from .starts import many_starts, own_ending
+from .starts import many_starts, own_ending, with_each_memory
 
-_STARTS_PER_SIDE = 6
+_STARTS_PER_SIDE = 5
 
 
 def stability(scenario: ScenarioLike) -> dict[str, Any]:
@@ -24,7 +24,12 @@ def stability(scenario: ScenarioLike) -> dict[str, Any]:
 
     scenario = load(scenario)
     certificate, equilibria = certify(scenario), scenario.equilibria()
-    starts = many_starts(scenario, side=_STARTS_PER_SIDE, everywhere=True)
+    endings = collections.Counter(
+        kind
+        for variant in with_each_memory(scenario)
+        for everywhere in (True, False)
+        for kind in many_starts(variant, _STARTS_PER_SIDE, everywhere).kinds
+    )
     report = {
         "certified": certificate.status == PROVED,
         "status": certificate.status,
@@ -36,10 +41,7 @@ def stability(scenario: ScenarioLike) -> dict[str, Any]:
         "r0": scenario.r0(),
         **certificate.terms,
         "equilibria": equilibria,
-        "observed": {
-            "attractor": own_ending(scenario),
-            "starts": collections.Counter(starts.kinds),
-        },
+        "observed": {"attractor": own_ending(scenario), "starts": endings},
     }
     return _plain(report)
 

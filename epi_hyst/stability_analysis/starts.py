@@ -71,6 +71,13 @@ def own_ending(scenario: Scenario) -> dict[str, Any]:
     return simulate(scenario.unchecked({"horizon": 1e-9})).summary()["attractor"]
 
 
+def with_each_memory(scenario: Scenario) -> list[Scenario]:
+    """The scenario with its relays off at the start, then on. Their basins differ."""
+    if not isinstance(scenario, Hysteretic):
+        return [scenario]
+    return [scenario.unchecked({"initial.relays": state}) for state in ("off", "on")]
+
+
 def many_starts(scenario: Scenario, side: int | None = None, everywhere: bool = False) -> Starts:
     """A grid of starts around the equilibria or, if `everywhere`, over all possible states.
 

@@ -9,7 +9,7 @@ import epi_hyst
 from epi_hyst.run import trace
 from epi_hyst.stability_analysis import fading_memory
 from epi_hyst.stability_analysis.arcs import MAX_ARCS, arcs
-from tests.oracle.scenarios import SHAPES
+from tests.oracle.scenarios import SHAPES, random_scenario
 
 VACCINES = {"model": "vaccination", "beta": 3, "gamma": 0.5, "mu": 0.03, "v_int": 0.1}
 
@@ -68,6 +68,8 @@ def test_f_falls_exactly_where_a_uniform_branch_says():
 def test_f_falls_at_a_relay_and_that_is_where_v_can_rise():
     found = arcs(run({"density": {"shape": "relay", "i_nat": 0.015, "i_int": 0.025}}))
     assert found[0].f_falls == [pytest.approx((0.025, 0.025))]
+    for seed, shape in itertools.product(range(4), SHAPES):
+        found += arcs(run(random_scenario(seed, "transmission", shape) | {"waning": 0}), most=6)
     rises = [arc for arc in found if np.diff(arc.v).max() > 1e-9]
     assert rises
     assert all(arc.f_falls for arc in rises)

@@ -2,7 +2,13 @@ import numpy as np
 import pytest
 
 import epi_hyst
-from epi_hyst.stability_analysis.starts import bounded_trace, follow, many_starts, peaks
+from epi_hyst.stability_analysis.starts import (
+    bounded_trace,
+    follow,
+    many_starts,
+    peaks,
+    with_each_memory,
+)
 
 CYCLING = {"density": {"shape": "relay", "i_nat": 0.015, "i_int": 0.025}}
 
@@ -17,9 +23,10 @@ def test_each_start_ends_at_its_own_point_of_the_segment():
 
 def test_a_relay_has_a_basin_for_each_equilibrium():
     scenario = epi_hyst.load({"density": {"shape": "relay", "i_nat": 0.008, "i_int": 0.04}})
-    levels = [basin.level for basin in many_starts(scenario).basins() if basin.kind == "endemic"]
-    assert levels == pytest.approx([point.i for point in scenario.equilibria()], rel=1e-4)
-    assert len(levels) == 2
+    off, on = (many_starts(variant).basins() for variant in with_each_memory(scenario))
+    with_measures, without = (point.i for point in scenario.equilibria())
+    assert [basin.level for basin in off] == pytest.approx([without], rel=1e-4)
+    assert [basin.level for basin in on] == pytest.approx([with_measures, without], rel=1e-4)
 
 
 @pytest.mark.parametrize("scenario", [CYCLING, {"model": "backward"}, {}])

@@ -125,8 +125,9 @@ def test_eigenvalues_tell_the_saddle_from_the_upper_equilibrium():
 def test_what_is_observed_is_what_a_run_finds():
     scenario = {"density": {"shape": "relay", "i_nat": 0.015, "i_int": 0.025}}
     observed = epi_hyst.stability(scenario)["observed"]["attractor"]
-    assert observed["kind"] == "periodic"
-    assert observed == pytest.approx(epi_hyst.simulate(scenario).summary()["attractor"], rel=1e-6)
+    expected = epi_hyst.simulate(scenario).summary()["attractor"]
+    assert observed.pop("kind") == expected.pop("kind") == "periodic"
+    assert observed == pytest.approx(expected, rel=1e-6)
 
 
 @pytest.mark.parametrize("model", MODELS)
