@@ -5,6 +5,7 @@ import sys
 import typer
 
 from ..errors import InputError
+from .design import design
 from .fit import fit
 from .read import read
 from .run import run
@@ -22,6 +23,7 @@ app.command()(serve)
 app.command()(run)
 app.command()(sweep)
 app.command()(stability)
+app.command()(design)
 app.command()(read)
 app.command()(fit)
 

@@ -1,0 +1,224 @@
+"""The thresholds that keep the peak within a limit with the least time under measures."""
+
+import dataclasses
+from typing import Any
+
+import numpy as np
+
+from ..engine.layout import Floats
+from ..engine.solve import MAX_STEPS, RUN_TOLERANCE
+from ..errors import InputError
+from ..models import Transmission
+from ..scenario import ScenarioLike, load
+from .limits import SHARE_OF_DRAWS, Limits, check, designable
+from .region import Region, round_down
+from .search import Search
+from .trials import MARGIN, Trials, highest_passing, thresholds, try_all
+from .uncertainty import Draws, Ranges, draw, share_within
+
+_KEYS = (
+    *("feasible", "i_nat", "i_int", "peak_i", "intervention_time", "switches", "share_within"),
+    *("lowest_peak", "full_measures_peak", "r0_int_needed", "message"),
+)
+# The best thresholds often lie at the brink of a jump. An answer must survive these nudges.
+_NUDGES = 1 + 1e-6 * np.array([[0, 1, 1, -1, -1], [0, 1, -1, 1, -1]])
+_JUMP = 1e-3
+_NEGLIGIBLE_TIME = 1e-12
+_WORTH_ANOTHER_SEARCH = 1.01
+
+Answer = dict[str, Any]
+
+
+def design(
+    scenario: ScenarioLike,
+    max_peak: float,
+    max_switches: int | None = None,
+    *,
+    min_gap: float = 0.0,
+    ranges: Ranges | None = None,
+    share: float | None = None,
+    draws: int = 500,
+    seed: int = 0,
+) -> Answer:
+    """Finds `i_nat` and `i_int` with the least `intervention_time` and `peak_i` ≤ `max_peak`.
+
+    The density is a relay or a Gaussian. `min_gap` is the least `i_int` − `i_nat`. With `ranges`,
+    such as {"r0_nat": (2.2, 2.6)}, at least `share` of the draws (0.9 unless given) must stay
+    within `max_peak` too. The numbers returned come from a full-accuracy run.
+
+    If `feasible` is false, `lowest_peak` is the lowest that any thresholds reach, and
+    `r0_int_needed` the weakest measures that would do. What does not apply is None.
+    """
+    limits = Limits(max_peak, max_switches, min_gap)
+    designer = _Designer(designable(load(scenario), limits), limits)
+    if ranges is not None:
+        share = 0.9 if share is None else share
+        check("share", share, SHARE_OF_DRAWS)
+        drawn = draw(designer.scenario, ranges, draws, seed)
+        designer = dataclasses.replace(designer, draws=drawn, share=share)
+    elif share is not None:
+        raise InputError("share needs ranges to draw from, such as r0_nat from 2.2 to 2.6.")
+    return {**dict.fromkeys(_KEYS), **designer.answer()}
+
+
+@dataclasses.dataclass(frozen=True)
+class _Designer:
+    scenario: Transmission
+    limits: Limits
+    draws: Draws | None = None
+    share: float = 0.0
+
+    @property
+    def region(self) -> Region:
+        return Region.within_reach(self.scenario, self.limits)
+
+    def answer(self) -> Answer:
+        region = self.region
+        # A relay is idle if it starts above the limit, but a Gaussian's tail reaches further.
+        widest = region.up_to(1.0) if region.sigma else region
+        if idle := self._confirm(*map(float, widest.thresholds(1.0, 1.0))):
+            if idle["intervention_time"] < _NEGLIGIBLE_TIME:
+                return {**idle, "message": "The peak stays within the limit with no measures."}
+            region = widest
+        found = [answer for answer in (idle, self._best_in(region)) if answer]
+        found += [answer for answer in map(self._started_at_the_limit, found) if answer]
+        return _quickest(found) or self._nearest_miss()
+
+    def _started_at_the_limit(self, answer: Answer) -> Answer | None:
+        """Measures that turn the wave at once make the peak exact, so it needs no margin."""
+        if answer["peak_i"] != answer["i_int"]:
+            return None
+        limit = self.limits.max_peak
+        stop = answer["i_nat"] and answer["i_nat"] + limit - answer["i_int"]
+        return self._confirm(stop, limit)
+
+    def _best_in(self, region: Region) -> Answer | None:
+        region = region.lowered(self._first_wave_fits, rows=49, rungs=16)
+        if self.draws is None:
+            return self._first_confirmed(self._ranked(region))
+        # Later waves seldom decide, and are dear to follow in every draw.
+        found = []
+        for first_wave_only in (True, False):
+            region = self._lowered_for_draws(region, first_wave_only)
+            ranked = self._ranked(region)
+            if answer := self._first_confirmed(ranked):
+                found.append(answer)
+                if answer["intervention_time"] <= _WORTH_ANOTHER_SEARCH * ranked["cost"][0]:
+                    break
+        return _quickest(found)
+
+    def _first_wave_fits(self, stop: Floats, start: Floats) -> Any:
+        trials = try_all(self.scenario, thresholds(stop, start), give_up_above=0.0, max_steps=1000)
+        return trials["peak_i"] <= self.limits.max_peak * (1 - 2 * MARGIN)
+
+    def _lowered_for_draws(self, region: Region, first_wave_only: bool) -> Region:
+        def enough_fit(stop: Floats, start: Floats) -> Any:
+            assert self.draws is not None
+            limit, changes = self.limits.max_peak * (1 - MARGIN), thresholds(stop, start)
+            within = share_within(self.scenario, self.draws, changes, limit, first_wave_only)
+            return within >= self.share
+
+        # A relay's first wave does not depend on where it stops.
+        alike = first_wave_only and not region.sigma and "density.sigma" not in (self.draws or ())
+        return region.lowered(enough_fit, rows=1 if alike else 5, rungs=3)
+
+    def _ranked(self, region: Region) -> Trials:
+        def time(trials: Trials) -> Floats:
+            return np.where(self.limits.allow(trials, MARGIN), trials["intervention_time"], np.inf)
+
+        return Search(self.scenario, region, time, self.limits.max_peak).ranked()
+
+    def _first_confirmed(self, ranked: Trials) -> Answer | None:
+        """Goes down the ranking in growing strides, as the best hundreds are nearly one point."""
+        if not len(ranked):
+            return None
+        ranks = np.unique(
+            np.geomspace(1, len(ranked), 16 if self.draws else 60).round().astype(int)
+        )
+        answers = (self._confirm(found["stop"], found["start"]) for found in ranked[ranks - 1])
+        return next(filter(None, answers), None)
+
+    def _confirm(self, stop: float, start: float) -> Answer | None:
+        stop, start = self.region.rounded(stop, start)
+        top = start if start == self.limits.max_peak else 1
+        nudged = thresholds(stop * _NUDGES[0], np.minimum(start * _NUDGES[1], top))
+        runs = self._exactly(nudged)
+        run, times = runs[0], runs["intervention_time"]
+        if not self.limits.allow(runs).all() or np.ptp(times) > _JUMP * (1 + times[0]):
+            return None
+        within = self._share_within(stop, start)
+        if within is not None and within < self.share:
+            return None
+        return {
+            "feasible": True,
+            "i_nat": stop,
+            "i_int": start,
+            "peak_i": float(run["peak_i"]),
+            "intervention_time": float(run["intervention_time"]),
+            "switches": int(run["switches"]) if self.scenario.counts_switches() else None,
+            "share_within": within,
+            "message": "These thresholds meet the limits with the least time under measures found.",
+        }
+
+    def _nearest_miss(self) -> Answer:
+        def peak(trials: Trials) -> Floats:
+            return np.where(self.limits.allow_switching(trials), trials["peak_i"], np.inf)
+
+        # Up to 1, as never starting may be the only way to switch seldom enough.
+        ranked = Search(self.scenario, self.region.up_to(1.0), peak, effort=0.1).ranked()
+        if not len(ranked):
+            raise InputError("No thresholds could be followed to the horizon. Shorten it.")
+        stop, start = self.region.rounded(ranked["stop"][0], ranked["start"][0])
+        if answer := self._confirm(stop, start):
+            return answer
+        lowest = float(self._exactly(thresholds(stop, start))["peak_i"])
+        always_on = {"r0_nat": self.scenario.r0_int, **thresholds(0.0, 1.0)}
+        answer = {
+            "feasible": False,
+            "share_within": self._share_within(stop, start),
+            "lowest_peak": lowest,
+            "full_measures_peak": float(self._exactly(always_on)["peak_i"]),
+            "r0_int_needed": self._r0_int_needed() if lowest > self.limits.max_peak else None,
+        }
+        return {**answer, "message": self._explain(answer)}
+
+    def _r0_int_needed(self) -> float | None:
+        """The highest at which the earliest start, never lifted, meets the limits."""
+
+        def suffices(r0_int: Floats) -> Any:
+            changes = {"r0_int": r0_int, **thresholds(0.0, self.region.earliest)}
+            return self.limits.allow(try_all(self.scenario, changes), 3 * MARGIN)
+
+        found = highest_passing(suffices, np.linspace(0, self.scenario.r0_int, 33)[None], 20)[0]
+        return None if np.isnan(found) else round_down(found, 4)
+
+    def _explain(self, miss: Answer) -> str:
+        limit, lowest, needed = self.limits.max_peak, miss["lowest_peak"], miss["r0_int_needed"]
+        if lowest <= limit and self.draws is not None:
+            return (
+                f"No thresholds keep {self.share:.1%} of the draws within a peak of {limit:g}. "
+                f"Those with the lowest peak keep {miss['share_within']:.1%}."
+            )
+        remedy = (
+            "No strength of measures would be enough."
+            if needed is None
+            else f"Measures would have to bring r0_int down to {needed:g}."
+        )
+        return (
+            f"No thresholds keep the peak within {limit:g}. The lowest that they reach is "
+            f"{lowest:.4g}, and everyone under measures from the start gives "
+            f"{miss['full_measures_peak']:.4g}. {remedy}"
+        )
+
+    def _exactly(self, changes: dict[str, Any]) -> Trials:
+        return try_all(self.scenario, changes, tolerance=RUN_TOLERANCE, max_steps=MAX_STEPS)
+
+    def _share_within(self, stop: float, start: float) -> float | None:
+        if self.draws is None:
+            return None
+        changes = thresholds(stop, start)
+        return float(share_within(self.scenario, self.draws, changes, self.limits.max_peak))
+
+
+def _quickest(answers: list[Answer]) -> Answer | None:
+    return min(answers, key=lambda answer: answer["intervention_time"], default=None)

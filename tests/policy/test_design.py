@@ -1,0 +1,127 @@
+import numpy as np
+import pytest
+
+import epi_hyst
+from epi_hyst.analysis.metrics import evaluate
+from epi_hyst.policy.presets import PRESETS
+from epi_hyst.policy.uncertainty import bands, draw
+from epi_hyst.scenario import changed
+from tests import oracle
+
+GAUSSIAN = epi_hyst.load({"horizon": 60})
+RELAY = changed(GAUSSIAN, {"density.shape": "relay"})
+COVID = PRESETS["covid"].scenario
+
+
+def applied(scenario, answer):
+    return changed(scenario, {f"density.{name}": answer[name] for name in ("i_nat", "i_int")})
+
+
+def best_cell(scenario, levels, max_peak, max_switches, min_gap):
+    stop, start = (side.ravel() for side in np.meshgrid(levels, levels))
+    changes = {"density.i_nat": stop, "density.i_int": start}
+    cells = evaluate(scenario, changes, "intervention_time").outcomes
+    allowed = (cells["peak_i"] <= max_peak) & (start - stop >= min_gap)
+    if max_switches is not None:
+        allowed &= cells["switches"] <= max_switches
+    return cells["intervention_time"][allowed].min()
+
+
+@pytest.mark.parametrize(
+    ("scenario", "max_peak", "max_switches", "min_gap"),
+    [
+        (GAUSSIAN, 0.07, None, 0),
+        (GAUSSIAN, 0.07, None, 0.01),
+        (RELAY, 0.07, None, 0),
+        (RELAY, 0.07, 1, 0),
+        (RELAY, 0.07, 4, 0),
+        (changed(RELAY, {"initial.relays": "on", "initial.s": 0.7}), 0.04, 6, 0.005),
+        (COVID, 0.04, 1, 0),
+        (COVID, 0.04, 8, 0.01),
+    ],
+)
+def test_a_design_holds_and_beats_a_grid(scenario, max_peak, max_switches, min_gap):
+    answer = epi_hyst.design(scenario, max_peak, max_switches, min_gap=min_gap)
+    run = epi_hyst.simulate(applied(scenario, answer)).summary()
+    assert answer["feasible"]
+    assert run["peak_i"] == answer["peak_i"] <= max_peak
+    assert run["intervention_time"] == answer["intervention_time"]
+    assert run["switches"] == answer["switches"]
+    assert max_switches is None or run["switches"] <= max_switches
+    assert answer["i_int"] - answer["i_nat"] >= min_gap
+    grid = best_cell(scenario, np.linspace(0, max_peak, 100), max_peak, max_switches, min_gap)
+    assert answer["intervention_time"] <= grid * (1 + 1e-7)
+
+
+def test_a_design_at_the_brink_of_a_jump_holds_in_an_independent_solver():
+    answer = epi_hyst.design(RELAY, max_peak=0.07, max_switches=4)
+    truth = oracle.solve(applied(RELAY, answer).to_dict())
+    assert truth["peak_i"] <= 0.07
+    assert truth["switches"] == answer["switches"]
+    assert truth["intervention_time"] == pytest.approx(answer["intervention_time"], rel=1e-5)
+    assert epi_hyst.design(RELAY, max_peak=0.07, max_switches=4) == answer
+
+
+@pytest.mark.parametrize("scenario", [GAUSSIAN, RELAY], ids=["gaussian", "relay"])
+def test_an_impossible_limit_says_what_would_do(scenario):
+    answer = epi_hyst.design(scenario, max_peak=0.04)
+    assert not answer["feasible"]
+    assert answer["i_int"] is None
+    assert answer["full_measures_peak"] == pytest.approx(0.0495, abs=5e-5)
+    assert epi_hyst.design(scenario, answer["lowest_peak"] * 1.0001, min_gap=0)["feasible"]
+    for extra, feasible in ((0, True), (0.002, False)):
+        stronger = changed(scenario, {"r0_int": answer["r0_int_needed"] + extra})
+        assert epi_hyst.design(stronger, max_peak=0.04)["feasible"] is feasible
+
+
+def test_nothing_helps_if_the_start_is_over_the_limit():
+    answer = epi_hyst.design(RELAY, max_peak=1e-5)
+    assert (answer["feasible"], answer["r0_int_needed"]) == (False, None)
+
+
+@pytest.mark.parametrize("changes", [{}, {"initial.i": 0}, {"r0_nat": 0.5, "r0_int": 0.5}])
+@pytest.mark.parametrize("scenario", [GAUSSIAN, RELAY], ids=["gaussian", "relay"])
+def test_a_generous_limit_needs_no_measures(scenario, changes):
+    answer = epi_hyst.design(changed(scenario, changes), max_peak=0.5)
+    assert answer["intervention_time"] == pytest.approx(0, abs=1e-12)
+
+
+def test_a_robust_design_keeps_its_share_of_draws_and_no_more():
+    ranges = {"r0_nat": (2.2, 2.6), "r0_int": (1.3, 1.45)}
+    plain = epi_hyst.design(RELAY, 0.08, min_gap=0.01)
+    robust = epi_hyst.design(RELAY, 0.08, min_gap=0.01, ranges=ranges, share=0.9)
+    over = [
+        bands(applied(RELAY, answer), draw(RELAY, ranges)).share_above(0.08)
+        for answer in (plain, robust)
+    ]
+    assert over[0] > 0.3
+    assert 1 - over[1] == pytest.approx(robust["share_within"])
+    assert 0.9 <= robust["share_within"] <= 0.91
+    assert robust["intervention_time"] > plain["intervention_time"]
+
+
+def test_an_impossible_share_is_reported():
+    answer = epi_hyst.design(RELAY, 0.06, min_gap=0.01, ranges={"r0_int": (1.3, 1.8)}, draws=50)
+    assert not answer["feasible"]
+    assert 0 < answer["share_within"] < 0.9
+    assert "of the draws" in answer["message"]
+
+
+@pytest.mark.parametrize(
+    ("scenario", "arguments", "cause"),
+    [
+        ({}, {"max_peak": 0}, "max_peak is 0"),
+        ({}, {"max_peak": float("nan")}, "max_peak is NaN"),
+        ({}, {"max_peak": "0.07"}, "max_peak"),
+        ({}, {"min_gap": 1}, "min_gap"),
+        ({}, {"max_switches": 4}, "needs a relay"),
+        ({}, {"share": 0.9}, "needs ranges"),
+        (RELAY, {"max_switches": 1.5}, "whole number"),
+        ({"model": "vaccination"}, {}, "transmission"),
+        ({"density": {"shape": "uniform"}}, {}, "relay or gaussian"),
+        ({"horizon": 1e5}, {}, "at most 2,000"),
+    ],
+)
+def test_bad_requests_name_their_cause(scenario, arguments, cause):
+    with pytest.raises(epi_hyst.InputError, match=cause):
+        epi_hyst.design(scenario, **{"max_peak": 0.07, **arguments})
