@@ -13,6 +13,7 @@ from .trajectory import Trajectory
 TOLERANCE = 1e-12
 FOR_EVER = 1e9
 SETTLED = 1e4  # A state that repeats to this many tolerances has stopped changing.
+INTEGRALS = [2, 3]  # The components that grow even at rest.
 LONGEST_CYCLE = 8  # in peaks
 
 
@@ -47,8 +48,8 @@ def attractor(scenario, tolerance=TOLERANCE, max_peaks=1000):
         if cycle := _cycle(run, close):
             return cycle
         visited = [before, *(y for t, y in run.maxima + run.minima if t > start)]
-        moved_x, moved_s = np.abs(np.array(visited) - run.y).max(axis=0)[:2]
-        if moved_s > close:
+        moved_x, *moved = np.delete(np.abs(np.array(visited) - run.y).max(axis=0), INTEGRALS)
+        if max(moved) > close:
             continue
         if run.i < close**2 and run.field()(run.t, run.y)[0] <= 0 and run.y[0] <= before[0]:
             return {"kind": "infection-free", "i": 0.0, "s": float(run.y[1])}
@@ -62,7 +63,7 @@ def _cycle(run, close):
         (_, oldest), (start, previous), (end, last) = run.maxima[-1 - 2 * peaks :: peaks]
         high = max(y[0] for _, y in run.maxima[-peaks:])
         low = min(y[0] for t, y in run.minima if start <= t <= end)
-        drift = np.abs(np.delete([last - previous, previous - oldest], [2, 3], axis=1)).max()
+        drift = np.abs(np.delete([last - previous, previous - oldest], INTEGRALS, axis=1)).max()
         # A slow spiral also nearly repeats, but not in proportion to its size.
         if high - low > 100 * close and drift < 0.1 * close * min(high - low, 1):
             period = float(end - start)
@@ -81,7 +82,7 @@ def segment(scenario):
     def excess(i, relays):
         return i - endemic_level(scenario, Memory(density, i, relays).branch()(i))
 
-    low, high = (brentq(excess, 0, 1, (side,), xtol=1e-18, maxiter=500) for side in ("on", "off"))
+    low, high = (brentq(excess, 0, 1, (side,), xtol=1e-16, maxiter=500) for side in ("on", "off"))
     return {"i_low": low, "i_high": high}
 
 
@@ -93,5 +94,8 @@ def outbreak_peak(scenario, tolerance=TOLERANCE):
     i = 1e-10 * min(r - 1, 1) ** 2
     s = 1 - i * (r + waning) / (r - 1 + scenario["rho"] + waning)  # along the eigenvector
     run = Trajectory({**scenario, "initial": {"i": i, "s": s, "relays": "off"}}, tolerance)
-    run.advance(FOR_EVER, max_peaks=1)
+    before = -np.inf
+    while not run.maxima and run.y[0] - before > SETTLED * tolerance:
+        before = run.y[0]
+        run.advance(2 * run.t + 100, max_peaks=1)
     return run.i

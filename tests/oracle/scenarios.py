@@ -103,7 +103,7 @@ def information(dice):
         "beta0": dice.scale(0.2, 4, 0, 50),
         "mu": dice.scale(0.002, 0.1, 0),
         "nu": dice.scale(0.05, 0.6, 0),
-        "sigma": dice.scale(0.05, 2, 0, 100),
+        "sigma": dice.scale(0.05, 2, 0.001, 100),
         "p": dice.scale(1, 400, 0, 1e4),
         "w": dice.scale(0.1, 1, 0),
         "q": dice.choice([0, dice.scale(0.1, 30)]),
