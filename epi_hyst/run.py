@@ -68,6 +68,20 @@ class Run:
             "r0": r0 if math.isfinite(r0) else None,
         }
 
+    @property
+    def limit_response(self) -> float:
+        """p where the run comes to rest, or NaN if it does not."""
+        return self._outcome["limit_p"]
+
+    def long_run_means(self) -> dict[str, float]:
+        """Each column's mean over the limit cycle, or its value at rest. Empty if undecided."""
+        if self.cycle is not None:
+            return self.cycle.means()
+        i, s, p = (np.array([self._outcome[f"limit_{name}"]]) for name in "isp")
+        own = self.scenario.columns(i, s, p, np.full((2, 1), np.nan))
+        columns = {"i": i, "s": s, **own}
+        return {name: float(value[0]) for name, value in columns.items() if np.isfinite(value[0])}
+
     def to_frame(self, times: ArrayLike | None = None) -> "pd.DataFrame":
         """t, i, s and the model's other columns.
 

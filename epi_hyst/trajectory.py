@@ -38,6 +38,10 @@ class Trajectory:
         """The rows of the tape that end where relays flip."""
         return self.tape[self.tape[:, layout.FLIPS] != 0]
 
+    def troughs(self) -> Floats:
+        """I at each of its minima."""
+        return self.turns[self.turns[:, layout.TURN] < 0, layout.I_END]
+
     def states(self, times: ArrayLike) -> Floats:
         """The engine's state vector (see engine/layout.py), by component and time."""
         t = np.atleast_1d(np.asarray(times, dtype=np.float64))
@@ -60,6 +64,15 @@ class Trajectory:
         s = np.clip(state[layout.S], 0, 1 - i)
         columns = self.scenario.columns(i, s, self._response(t, i), state[layout.EXTRA :])
         return {"t": t, "i": i, "s": s, **columns}
+
+    def means(self) -> dict[str, float]:
+        """Each column's mean over the whole span, by Gauss quadrature on every step."""
+        nodes, weights = np.polynomial.legendre.leggauss(3)
+        starts = self.tape[:, layout.T_START]
+        lengths = self._ends - starts
+        columns = self.at((starts[:, None] + np.outer(lengths, (1 + nodes) / 2)).ravel())
+        shares = np.outer(lengths, weights).ravel() / (2 * lengths.sum())
+        return {name: float(shares @ values) for name, values in columns.items() if name != "t"}
 
     def corners(self, time: float) -> Floats:
         """The extrema of I that the memory holds at that time, oldest first, then I itself."""

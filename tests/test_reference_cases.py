@@ -17,6 +17,7 @@ def test_summary_matches(case):
     found = flatten(json.loads(json.dumps(summary, allow_nan=False)))
     for path, value in flatten(case["expected"]).items():
         tolerance = 1e-6 if path == "peak_i" else 1e-5
-        assert found[path] == pytest.approx(value, rel=tolerance, abs=0), path
+        expected = pytest.approx(value, rel=tolerance, abs=0) if isinstance(value, float) else value
+        assert found[path] == expected, path
     if "equilibria" in case["expected"]:
         assert len(summary["equilibria"]) == len(case["expected"]["equilibria"])

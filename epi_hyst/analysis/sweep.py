@@ -59,7 +59,7 @@ def sweep(
 
 def numeric_parameters(scenario: Scenario) -> dict[str, Number]:
     """What an axis can vary, by path."""
-    return {path: kind for path, kind, _ in scenario.walk() if isinstance(kind, Number)}
+    return {path: kind for path, kind in scenario.parameters().items() if isinstance(kind, Number)}
 
 
 def checked_axes(scenario: Scenario, axes: Sequence[Axis]) -> dict[str, Floats]:

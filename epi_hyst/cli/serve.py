@@ -69,6 +69,7 @@ def _run_gunicorn(server: Any, listener: socket.socket) -> None:
         "threads": _THREADS,
         "graceful_timeout": 2,
         "loglevel": "warning",
+        "limit_request_line": 8190,
         # Its control socket would need a writable home, and would clash between servers.
         "control_socket_disable": True,
     }

@@ -95,9 +95,9 @@ class Density(Group):
         """The density as the engine takes it. Must also work when fields are arrays."""
         raise NotImplementedError
 
-    def map_axes(self) -> tuple[str, str] | None:
-        """The two fields that say most about this shape, if it has any."""
-        return None
+    def map_axes(self) -> tuple[str, ...]:
+        """The fields that say most about this shape: two, if it has that many."""
+        return ()
 
     def relays(self) -> list[tuple[float, float, float]] | None:
         """(α1, α2, share) of each relay, or None if any of the density is continuous."""

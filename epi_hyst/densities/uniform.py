@@ -31,3 +31,6 @@ class Uniform(Density):
 
     def parts(self) -> list[Part]:
         return [(BAND, 1.0, 0.0, self.top, self.top, 0.0)]
+
+    def map_axes(self) -> tuple[str]:
+        return ("top",)

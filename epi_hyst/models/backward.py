@@ -28,6 +28,7 @@ class Backward(Scenario):
     label = "Crowding feeds the disease"
     time_unit = "weeks"
     output = Output("beta", "Contact rate", "β (1 + mI)")
+    telling_fields = ("beta", "boost")
 
     model: str = "backward"
     beta: Annotated[float, rates.contact("β", _PER_WEEK, (0.5, 1.5))] = 0.969

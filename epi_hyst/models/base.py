@@ -9,7 +9,7 @@ import numpy as np
 
 from ..engine.layout import Floats
 from ..engine.problem import Problem
-from ..parameters import Choice, Group, Number, Rule
+from ..parameters import Choice, Group, Number, Parameter, Rule
 
 FORMAT_VERSION = 1
 ROUNDING = 1e-9
@@ -88,6 +88,10 @@ class Scenario(Group):
     label: ClassVar[str]
     time_unit: ClassVar[str]
     output: ClassVar[Output]
+    telling_fields: ClassVar[tuple[str, str]]
+    """The two fields of its own that say most about the model."""
+    slider_spans: ClassVar[Mapping[str, tuple[float, float]]] = {}
+    """Ranges that suit this model better than those declared for shared fields, by field name."""
 
     version: int = FORMAT_VERSION
     model: str
@@ -98,6 +102,19 @@ class Scenario(Group):
     def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
         if not cls.model_fields["model"].is_required():
             MODELS[cls.model_fields["model"].default] = cls
+
+    def parameters(self) -> dict[str, Parameter]:
+        """Every field's declaration by path."""
+        found = {path: parameter for path, parameter, _ in self.walk()}
+        for path, parameter in found.items():
+            span = self.slider_spans.get(path.rpartition(".")[2])
+            if span and isinstance(parameter, Number):
+                found[path] = dataclasses.replace(parameter, slider=span)
+        return found
+
+    def map_axes(self) -> tuple[str, str]:
+        """The paths of the x and y of a first map."""
+        return self.telling_fields
 
     def problem(self) -> Problem:
         raise NotImplementedError

@@ -34,6 +34,10 @@ class Hysteretic(Scenario):
     density: Density
     initial: StartWithMemory
 
+    def map_axes(self) -> tuple[str, str]:
+        x, y, *_ = (*(f"density.{name}" for name in self.density.map_axes()), *self.telling_fields)
+        return x, y
+
     def output_at(self, p: Any) -> Any:
         """The output when the response is held at p."""
         raise NotImplementedError

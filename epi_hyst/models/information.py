@@ -66,6 +66,7 @@ class Information(Scenario):
     label = "Fading news cuts contact"
     time_unit = "days"
     output = Output("beta", "Contact rate", "β")
+    telling_fields = ("a", "p")
 
     model: str = "information"
     structure: Annotated[

@@ -35,6 +35,7 @@ class Transmission(Hysteretic):
     label = "Measures cut transmission"
     time_unit = "infectious periods"
     output = Output("r0", "Reproduction number", "R0")
+    telling_fields = ("r0_int", "r0_nat")
 
     model: str = "transmission"
     r0_nat: Annotated[

@@ -5,6 +5,7 @@ example, in weeks.
 """
 
 from collections.abc import Iterator
+from types import MappingProxyType
 from typing import Annotated, Any
 
 from ..densities import Density, Gaussian
@@ -30,6 +31,10 @@ class Vaccination(Hysteretic):
     label = "Fear drives vaccination"
     time_unit = "weeks"
     output = Output("v", "Vaccination rate", "v")
+    telling_fields = ("v_int", "beta")
+    slider_spans = MappingProxyType(
+        {"i_nat": (0, 0.005), "i_int": (0.0005, 0.02), "sigma": (1e-4, 0.1)}
+    )
 
     model: str = "vaccination"
     beta: Annotated[float, rates.contact("β", _PER_WEEK, (0.5, 20))] = 10.8

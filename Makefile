@@ -1,0 +1,37 @@
+PYTHON ?= python3
+BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+
+.PHONY: run test bench
+
+run: .venv/has-app
+	$(BIN)/epi-hyst serve $(ARGS)
+
+test: .venv/has-test chromium
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/pytest $(ARGS)
+
+bench: .venv/has-test chromium
+	$(BIN)/python -m pip install --quiet --only-binary :all: heyoka
+	$(BIN)/python -m benchmarks $(ARGS)
+
+# The system's own, else Playwright's download, else Debian's package.
+.PHONY: chromium
+chromium: .venv/has-test
+	@command -v chromium || command -v chromium-browser \
+		|| $(BIN)/playwright install --with-deps --only-shell chromium \
+		|| { sudo=$$([ "$$(id -u)" = 0 ] || echo sudo); \
+			$$sudo apt-get update -qq && $$sudo apt-get install -y -qq chromium; }
+
+.venv/pyvenv.cfg:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "epi-hyst needs Python 3.11 or later: make PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+
+.venv/has-app: pyproject.toml | .venv/pyvenv.cfg
+	$(BIN)/python -m pip install --editable .
+	@touch $@
+
+.venv/has-test: pyproject.toml | .venv/pyvenv.cfg
+	$(BIN)/python -m pip install --editable ".[test]"
+	@touch $@ .venv/has-app

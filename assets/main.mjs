@@ -1,0 +1,21 @@
+// Starts the page once Dash has drawn its frame.
+
+import { perform } from "./scripts/actions.mjs";
+import { startAppearance } from "./scripts/appearance.mjs";
+import { startButtons } from "./scripts/buttons.mjs";
+import { startCharts } from "./scripts/charts.mjs";
+import { startControls } from "./scripts/controls.mjs";
+import { until } from "./scripts/dom.mjs";
+import { openPage } from "./scripts/page.mjs";
+import { queryInAddress } from "./scripts/state.mjs";
+import { startTimeline } from "./scripts/timeline.mjs";
+
+await until(() => document.getElementById("page") && window.dash_clientside?.set_props);
+startAppearance();
+startControls();
+startButtons();
+startCharts(perform);
+startTimeline();
+// A long scenario sits after the #, where a new one does not load the page by itself.
+addEventListener("hashchange", () => location.hash.includes("=") && location.reload());
+await openPage(queryInAddress());

@@ -1,0 +1,54 @@
+// The dark theme and the presentation mode, for the page and for its figures.
+
+import { all, delegate } from "./dom.mjs";
+import { announce } from "./state.mjs";
+
+const PRESENTED_TYPE = 1.45;
+const PRESENTED_LINES = 1.8;
+
+const modes = { dark: matchMedia("(prefers-color-scheme: dark)").matches, present: false };
+let darkColours;
+
+export function startAppearance() {
+  darkColours = JSON.parse(document.getElementById("frame").dataset.dark);
+  withStorage((storage) => Object.assign(modes, JSON.parse(storage.getItem("appearance"))));
+  apply();
+  delegate("click", "[data-appearance]", ({ dataset }) => {
+    modes[dataset.appearance] = !modes[dataset.appearance];
+    withStorage((storage) => storage.setItem("appearance", JSON.stringify(modes)));
+    apply();
+    announce("appearance");
+  });
+}
+
+function withStorage(use) {
+  try {
+    use(localStorage);
+  } catch {
+    // Where storage is blocked, the choice lasts for this page only.
+  }
+}
+
+function apply() {
+  document.documentElement.dataset.bsTheme = modes.dark ? "dark" : "light";
+  document.documentElement.classList.toggle("presenting", modes.present);
+  for (const button of all("[data-appearance]")) {
+    button.setAttribute("aria-pressed", modes[button.dataset.appearance]);
+  }
+}
+
+/** A copy of a figure's data or layout in the current theme. Plotly may change it freely. */
+export function dressed(value, key, parentKey) {
+  if (Array.isArray(value)) {
+    const isNumbers = typeof value[0] === "number" && typeof value.at(-1) === "number";
+    return isNumbers ? value.slice() : value.map((item) => dressed(item, key, parentKey));
+  }
+  if (value && typeof value === "object") {
+    const entries = Object.entries(value).map(([name, item]) => [name, dressed(item, name, key)]);
+    return Object.fromEntries(entries);
+  }
+  if (typeof value === "string") return (modes.dark && darkColours[value]) || value;
+  if (!modes.present || typeof value !== "number") return value;
+  if (key === "width" && parentKey === "line") return value * PRESENTED_LINES;
+  return key === "size" || parentKey === "margin" ? value * PRESENTED_TYPE : value;
+}

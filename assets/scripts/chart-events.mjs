@@ -1,0 +1,58 @@
+// Turns clicks and zooms on a chart into actions, and exports charts as images.
+
+import { delegate } from "./dom.mjs";
+import { placeMarkers } from "./markers.mjs";
+
+// A click acts only once it is clear that no double click, which zooms out, is under way.
+const DOUBLE_CLICK_MS = 300;
+const CLICK_SLOP_PX = 4;
+
+export function listenToChart(element, perform) {
+  let timer, pressed;
+  const click = (action, argument) => {
+    clearTimeout(timer);
+    if (action && pressed?.single) timer = setTimeout(perform, DOUBLE_CLICK_MS, action, argument);
+  };
+
+  // Plotly covers the page while the button is down, so the release is heard on the window.
+  element.addEventListener("pointerdown", (down) => {
+    clearTimeout(timer);
+    pressed = { at: down.timeStamp, single: !(down.timeStamp - pressed?.at < DOUBLE_CLICK_MS) };
+    if (down.button !== 0 || !down.target.closest(".nsewdrag[data-subplot=xy]")) return;
+    const area = down.target.getBoundingClientRect();
+    const released = (up) => {
+      if (Math.hypot(up.clientX - down.clientX, up.clientY - down.clientY) > CLICK_SLOP_PX) return;
+      const { xaxis, yaxis } = element._fullLayout;
+      const [x, y] = [xaxis.p2d(up.clientX - area.left), yaxis.p2d(up.clientY - area.top)];
+      if (element.dataset.clickAnywhere) click(element.dataset.clickAnywhere, { x, y });
+    };
+    addEventListener("pointerup", released, { once: true });
+  }, true);
+
+  element.on("plotly_click", ({ points: [{ x, y, customdata }] }) => {
+    if (element.dataset.click) click(element.dataset.click, { x, y, custom: customdata });
+  });
+
+  element.on("plotly_relayout", (changed) => {
+    placeMarkers(element);
+    const ends = {};
+    for (const name of ["x", "y"]) {
+      const axis = element._fullLayout[`${name}axis`];
+      if (!Object.keys(changed).some((key) => key.startsWith(`${name}axis.range[`))) continue;
+      [ends[`${name}_low`], ends[`${name}_high`]] = axis.range.map((end) => axis.r2d(end));
+    }
+    if (element.dataset.zoom && Object.keys(ends).length) perform(element.dataset.zoom, ends);
+  });
+  element.on("plotly_doubleclick", () => element.dataset.zoom && perform(element.dataset.zoom));
+}
+
+export function startExports(draw) {
+  delegate("click", "[data-export]", async (button) => {
+    const element = button.closest(".card-chart").querySelector(".plot");
+    await draw(element);
+    if (!element.data) return;
+    const format = button.dataset.export;
+    const size = { width: 900, height: 560, scale: format === "png" ? 2 : 1 };
+    Plotly.downloadImage(element, { format, filename: element.id, ...size });
+  });
+}

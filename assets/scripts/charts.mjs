@@ -1,0 +1,122 @@
+// Draws figures. Drawing, not solving, limits the feel, so it does as little as it can.
+
+import { dressed } from "./appearance.mjs";
+import { listenToChart, startExports } from "./chart-events.mjs";
+import { all, sleep } from "./dom.mjs";
+import { placeMarkers } from "./markers.mjs";
+import { bus, state } from "./state.mjs";
+
+const CONFIG = { displayModeBar: false, showTips: false, doubleClick: "reset", typesetMath: false };
+const AT_ONCE = { transition: { duration: 0 }, frame: { duration: 0, redraw: false }, mode: "immediate" };
+const IDLE_MS = 120;
+
+/** For each plot: its latest `figure`, whether that is fully `drawn`, and whether it is `visible`. */
+const plots = new Map();
+let onAction;
+
+const sight = new IntersectionObserver((entries) => {
+  for (const { target, isIntersecting, intersectionRatio } of entries) {
+    const plot = plots.get(target);
+    if (!plot) continue;
+    plot.visible = isIntersecting && intersectionRatio >= 0.1;
+    if (plot.visible && !plot.drawn) draw(target);
+  }
+}, { threshold: [0, 0.1] });
+
+const sizes = new ResizeObserver((entries) => {
+  for (const { target } of entries) {
+    const { width, height } = target._fullLayout ?? {};
+    const resized = Math.abs(width - target.clientWidth) + Math.abs(height - target.clientHeight) > 2;
+    if (resized && plots.has(target)) draw(target);
+  }
+});
+
+export function startCharts(perform) {
+  onAction = perform;
+  startExports(draw);
+  bus.addEventListener("release", catchUp);
+  bus.addEventListener("appearance", () => {
+    for (const plot of plots.values()) plot.drawn = false;
+    catchUp();
+  });
+}
+
+/** Takes note of the plots that a layout has added and removed. */
+export function watchCharts() {
+  for (const element of plots.keys()) {
+    if (element.isConnected) continue;
+    plots.delete(element);
+    sight.unobserve(element);
+    sizes.unobserve(element);
+    Plotly.purge(element);
+  }
+  for (const element of all(".plot").filter((element) => !plots.has(element))) {
+    plots.set(element, { visible: true });
+    sight.observe(element);
+    sizes.observe(element);
+  }
+}
+
+export const hiddenCharts = () =>
+  [...plots].filter(([, plot]) => !plot.visible).map(([element]) => element.id);
+
+export function showProgress(id, share) {
+  const card = document.getElementById(id)?.closest(".card-chart");
+  if (!card || (share === undefined && !card.dataset.progress)) return;
+  card.dataset.progress = share === undefined ? "" : `${Math.floor(100 * share)}%`;
+  card.style.setProperty("--progress", share ?? 0);
+}
+
+export async function drawCharts(figures) {
+  const drawings = Object.entries(figures).map(([id, figure]) => {
+    const element = document.getElementById(id);
+    const plot = plots.get(element);
+    if (!plot) return null;
+    Object.assign(plot, { figure, drawn: false });
+    element.setAttribute("aria-label", figure.summary);
+    return plot.visible && draw(element);
+  });
+  await Promise.all(drawings);
+  catchUp();
+}
+
+let catchingUp = false;
+
+/** At rest, finishes what a drag left undone, and then draws what is off screen. */
+async function catchUp() {
+  if (catchingUp) return;
+  catchingUp = true;
+  const next = (visible) =>
+    [...plots].find(([element, plot]) => plot.figure && !plot.drawn && plot.visible === visible && element.clientWidth)?.[0];
+  while (!state.held && (next(true) ?? next(false))) {
+    document.body.dataset.drawing = "";
+    await sleep(IDLE_MS);
+    for (let element; !state.held && (element = next(true)); ) await draw(element);
+    if (!state.held && next(false)) await draw(next(false));
+  }
+  delete document.body.dataset.drawing;
+  catchingUp = false;
+}
+
+async function draw(element) {
+  const plot = plots.get(element);
+  if (!plot?.figure || !element.clientWidth) return;
+  const { figure } = plot;
+  const data = dressed(figure.data);
+  const sameTraces = element.data?.length === data.length;
+  plot.drawn = !state.held;
+  if (state.held && sameTraces && data.every(({ type }) => type === "scatter")) {
+    // Only the traces move, so the axes stay still under the hand.
+    await Plotly.animate(element, { data }, AT_ONCE).catch(() => {});
+  } else {
+    const layout = dressed(figure.layout);
+    Object.assign(layout, { width: element.clientWidth, height: element.clientHeight });
+    // On a touch screen, a drag has to scroll the page.
+    if (matchMedia("(pointer: coarse)").matches) layout.dragmode = false;
+    const isNew = !element.data;
+    await Plotly.react(element, data, layout, CONFIG);
+    if (isNew) listenToChart(element, onAction);
+  }
+  element.figure = figure;
+  placeMarkers(element);
+}

@@ -1,0 +1,122 @@
+// Connects the controls to the state, in both directions.
+
+import { perform } from "./actions.mjs";
+import { all, delegate } from "./dom.mjs";
+import { relayout } from "./page.mjs";
+import { positionOf, valueAt } from "./slider-scale.mjs";
+import { announce, change, state } from "./state.mjs";
+
+const REST_MS = 200;
+const TYPING_MS = 500;
+
+let filling = false;
+let inHand = null;
+let restTimer, typingTimer;
+/** The box whose text is being typed, and must not be overwritten. */
+let typing = null;
+
+export function startControls() {
+  const onUser = (type, selector, handle) =>
+    delegate(type, `.control ${selector}`, (field) => filling || handle(field, field.closest(".control")));
+
+  onUser("pointerdown", "[type=range]", (slider) => {
+    inHand = slider;
+    state.held = true;
+  });
+  for (const type of ["pointerup", "pointercancel"]) addEventListener(type, release);
+  onUser("input", "[type=range]", (slider, control) => {
+    const text = valueAt(control, Number(slider.value) / Number(slider.max));
+    state.moving = state.held;
+    clearTimeout(restTimer);
+    restTimer = setTimeout(rest, REST_MS);
+    setField(control.querySelector("[type=text]"), text);
+    slider.setAttribute("aria-valuetext", text);
+    commit(control, text);
+  });
+
+  const typed = (box, control) => {
+    clearTimeout(typingTimer);
+    if (box.value === shownFor(control)) return;
+    commit(control, box.value);
+    placeSlider(control, box.value);
+  };
+  onUser("input", "[type=text]", (box, control) => {
+    typing = box;
+    clearTimeout(typingTimer);
+    if (!control.dataset.relayout) typingTimer = setTimeout(typed, TYPING_MS, box, control);
+  });
+  const finished = (box, control) => {
+    if (typing === box) typed(box, control);
+    typing = null;
+  };
+  onUser("focusout", "[type=text]", finished);
+  delegate("keydown", ".control [type=text]", (box, { key }) => {
+    if (key === "Enter") finished(box, box.closest(".control"));
+  });
+  onUser("change", "select", (menu, control) => commit(control, menu.value));
+  onUser("change", "[type=checkbox]", (box, control) => commit(control, String(box.checked)));
+}
+
+function rest() {
+  if (!state.moving) return;
+  state.moving = false;
+  announce("change");
+}
+
+function release() {
+  if (!state.held) return;
+  inHand = null;
+  state.held = false;
+  rest();
+  announce("release");
+}
+
+function commit(control, value) {
+  const { path, wired } = control.dataset;
+  state.edited = path;
+  if (wired) {
+    if (path in state.values) state.values[path] = value;
+    if (value !== control.dataset.default) perform(wired, { path, value });
+    return;
+  }
+  change({ [path]: value });
+  if (control.dataset.relayout) relayout();
+  else announce("change");
+}
+
+function shownFor({ dataset }) {
+  return state.values[dataset.path] ?? state.query[dataset.path] ?? dataset.default ?? "";
+}
+
+/** Makes every control show the state, except the one that the user is working. */
+export function fillControls() {
+  for (const control of all(".control")) {
+    const field = control.querySelector("[type=text], select, [type=checkbox]");
+    if (field === typing || control.contains(inHand)) continue;
+    setField(field, shownFor(control));
+    placeSlider(control, shownFor(control));
+  }
+}
+
+function placeSlider(control, text) {
+  const slider = control.querySelector("[type=range]");
+  if (!slider) return;
+  slider.setAttribute("aria-labelledby", control.querySelector("label").id);
+  if (!text.trim() || !Number.isFinite(Number(text))) return;
+  slider.setAttribute("aria-valuetext", text);
+  const { low, high, whole } = control.dataset;
+  if (whole) slider.max = high - low;
+  setField(slider, String(Math.round(positionOf(control, Number(text)) * slider.max)));
+}
+
+/** React owns the fields, and keeps a new value only if it arrives as an event. */
+function setField(field, text) {
+  filling = true;
+  if (field.type === "checkbox") {
+    if (String(field.checked) !== text) field.click();
+  } else if (field.value !== text) {
+    Object.getOwnPropertyDescriptor(field.constructor.prototype, "value").set.call(field, text);
+    field.dispatchEvent(new Event(field.tagName === "SELECT" ? "change" : "input", { bubbles: true }));
+  }
+  filling = false;
+}

@@ -1,0 +1,82 @@
+// The time scrubber. It works from samples that the browser already has, so no frame asks the server.
+
+import { delegate } from "./dom.mjs";
+import { showMoment } from "./markers.mjs";
+
+const PLAY_MS = 16_000;
+
+let timeline = null;
+/** From 0 to 1. */
+let position = 1;
+let frame = null;
+
+export function startTimeline() {
+  delegate("input", ".scrubber [type=range]", (slider, { isTrusted, detail }) => {
+    if (!isTrusted && detail === "follow") return;
+    pause();
+    position = slider.value / slider.max;
+    show();
+  });
+  delegate("click", ".scrubber button", () => (frame === null ? play() : pause()));
+}
+
+/** Without a timeline the markers are hidden, as the old one no longer fits the charts. */
+export function setTimeline(columns) {
+  if (!columns && !timeline) return;
+  timeline = columns ?? null;
+  show();
+}
+
+function play() {
+  if (position >= 1) position = 0;
+  let last = performance.now();
+  const advance = () => {
+    const now = performance.now();
+    position = Math.min(position + (now - last) / PLAY_MS, 1);
+    last = now;
+    show();
+    if (position < 1) frame = requestAnimationFrame(advance);
+    else pause();
+  };
+  frame = requestAnimationFrame(advance);
+  document.querySelector(".scrubber button").textContent = "Pause";
+}
+
+function pause() {
+  cancelAnimationFrame(frame);
+  frame = null;
+  document.querySelector(".scrubber button").textContent = "Play";
+}
+
+function show() {
+  const slider = document.querySelector(".scrubber [type=range]");
+  if (!timeline || !slider) return showMoment(null);
+  const { t, i } = timeline;
+  const time = t[0] + position * (t.at(-1) - t[0]);
+  const before = Math.max(Math.min(t.findLastIndex((sample) => sample <= time), t.length - 2), 0);
+  const share = (time - t[before]) / (t[before + 1] - t[before]) || 0;
+  const columns = Object.entries(timeline).filter(([, column]) => Array.isArray(column));
+  const between = (column) => column[before] + Math.min(share, 1) * (column[before + 1] - column[before]);
+  const moment = Object.fromEntries(columns.map(([name, column]) => [name, between(column)]));
+  showMoment({ ...moment, corners: corners([...i.slice(0, before + 1), moment.i], timeline.relays_on) });
+
+  const round = (value) => Number(value.toPrecision(3));
+  const responding = "p" in moment ? ` · ${Math.round(100 * moment.p)}% responding` : "";
+  const reading = `t = ${round(time)} · ${round(100 * moment.i)}% infected${responding}`;
+  document.querySelector(".scrubber .reading").textContent = reading;
+  slider.setAttribute("aria-valuetext", reading);
+  // React owns the slider, and keeps a new value only if it arrives as an event.
+  Object.getOwnPropertyDescriptor(HTMLInputElement.prototype, "value").set.call(slider, position * slider.max);
+  slider.dispatchEvent(new CustomEvent("input", { bubbles: true, detail: "follow" }));
+}
+
+/** The extrema that the memory holds after these inputs, then the last input; as in memory.py. */
+function corners(inputs, relaysOn) {
+  const stack = relaysOn ? [2] : [2, 0];
+  inputs.forEach((input, n) => {
+    const direction = () => (stack.length % 2 ? -1 : 1);
+    if (n > 0 && direction() * (input - inputs[n - 1]) < 0) stack.push(inputs[n - 1]);
+    while (stack.length > 2 && direction() * (input - stack.at(-2)) >= 0) stack.length -= 2;
+  });
+  return [...stack.slice(1), inputs.at(-1)];
+}

@@ -1,0 +1,120 @@
+// Keeps each view up to date, with one request in flight at most and always for the latest state.
+
+import { hiddenCharts, showProgress } from "./charts.mjs";
+import { sleep } from "./dom.mjs";
+import { applyReply } from "./page.mjs";
+import { NO_ANSWER, markStale, report } from "./problems.mjs";
+import { call } from "./server.mjs";
+import { accept, bus, dataFor, state } from "./state.mjs";
+
+const FIRST_RETRY_MS = 200;
+const LONGEST_RETRY_MS = 3000;
+
+let views = [];
+
+class View {
+  busy = false;
+  /** What was last asked, and the answer. */
+  asked = null;
+  reply = {};
+  /** The ids of the elements that it fills. */
+  written = new Set();
+
+  constructor(name, terms) {
+    Object.assign(this, { name, terms });
+  }
+
+  get versions() {
+    return this.terms.needs.map((key) => state.dataVersions[key]).join();
+  }
+
+  get isOutdated() {
+    if (this.asked?.versions !== this.versions) return true;
+    const [then, now] = [this.asked.query, state.query];
+    const matters = (path) => then[path] !== now[path] && !this.ignores(path, now[path]);
+    return Object.keys({ ...then, ...now }).some(matters);
+  }
+
+  ignores(path, text) {
+    return Object.entries(this.reply.ignores ?? {}).some(([name, range]) => {
+      if (name.endsWith(".") ? !path.startsWith(name) : path !== name) return false;
+      const value = text?.trim() ? Number(text) : NaN;
+      return !range || value === 0 || (range[0] <= value && value <= range[1]);
+    });
+  }
+
+  get hasWork() {
+    return this.isOutdated || "carry" in this.reply || (this.reply.rough && !state.moving);
+  }
+
+  async refresh() {
+    if (this.busy) return;
+    this.busy = true;
+    let retry = FIRST_RETRY_MS;
+    while (views.includes(this) && this.hasWork) {
+      if (await this.ask()) {
+        retry = FIRST_RETRY_MS;
+        await this.pause();
+      } else {
+        await sleep(retry);
+        retry = Math.min(2 * retry, LONGEST_RETRY_MS);
+      }
+    }
+    this.busy = false;
+    showBusy();
+  }
+
+  async pause() {
+    const end = performance.now() + this.terms.pause;
+    while (state.moving && performance.now() < end) await sleep(15);
+  }
+
+  /** Resolves to false if the server gave no answer. */
+  async ask() {
+    const { query, moving } = state;
+    const asked = { query, versions: this.versions };
+    const carry = this.isOutdated ? null : this.reply.carry;
+    const message = { query, moving, carry, hidden: hiddenCharts(), data: dataFor(this.terms) };
+    const reply = await call(`${state.page.name}-${this.name}`, message).catch(() => null);
+    if (!views.includes(this)) return true;
+
+    const problem = reply ? reply.problem : NO_ANSWER;
+    report(this.name, problem);
+    for (const kind of ["charts", "text", "children", "progress"]) {
+      for (const id of Object.keys(reply?.[kind] ?? {})) this.written.add(id);
+    }
+    markStale(this.written, Boolean(problem));
+    for (const id of this.written) showProgress(id, reply?.progress?.[id]);
+    if (!reply) return false;
+
+    Object.assign(this, { asked, reply });
+    if (reply.valid && query === state.query) accept(query);
+    await applyReply(reply).catch(console.error);
+    return true;
+  }
+}
+
+function showBusy() {
+  const busy = !views.length || state.moving || views.some((view) => view.busy);
+  document.getElementById("page").setAttribute("aria-busy", busy);
+}
+
+function refreshViews() {
+  for (const view of views) view.refresh();
+  // No view may need asking again after a drag, yet the address has to catch up.
+  if (!state.moving && views.length) accept(state.goodQuery);
+  showBusy();
+}
+
+export function suspendViews() {
+  for (const view of views) report(view.name, null);
+  views = [];
+  showBusy();
+}
+
+export function resetViews() {
+  views = Object.entries(state.page.views).map(([name, terms]) => new View(name, terms));
+  refreshViews();
+}
+
+bus.addEventListener("change", refreshViews);

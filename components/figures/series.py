@@ -1,0 +1,103 @@
+"""I, S and the output over time, with measures shaded, beside simpler responses."""
+
+import contextlib
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from epi_hyst.densities import Relay
+from epi_hyst.errors import WorkLimitError
+from epi_hyst.models import Hysteretic, Information, Scenario
+from epi_hyst.run import trace
+from epi_hyst.trajectory import Columns
+
+from .. import palette
+from ..live import Figure
+from ..narrative import story
+from ..outlook import MAX_LIVE_STEPS, Outlook
+from .base import LOG_FLOOR, Trace, axis, band, figure, infected_span, line, padded
+
+_SAMPLES = 300
+_DRAWING_TOLERANCE = 1e-7
+
+
+def series(outlook: Outlook, extra: Sequence[Trace] = ()) -> Figure:
+    """`extra` traces go on the panel for I."""
+    scenario, path = outlook.scenario, outlook.path
+    output, t = scenario.output, path["t"]
+    compared = comparisons(outlook)
+    panels = {"i": ("y", palette.INFECTED), "s": ("y2", palette.SUSCEPTIBLE)}
+    panels[output.column] = ("y3", palette.MEASURES)
+    every = {name: np.concatenate([c[name] for c in (path, *compared.values())]) for name in panels}
+    i_values = np.concatenate([every["i"], *(np.nan_to_num(trace["y"]) for trace in extra)])
+    i_span = infected_span(i_values, outlook.log)
+
+    traces = []
+    if "p" in path:
+        traces.append(band(t, 0, path["p"], "Share responding", palette.MEASURES) | {"yaxis": "y4"})
+    for column, (yaxis, colour) in panels.items():
+        for (name, other), dash in zip(compared.items(), ("dot", "dash"), strict=False):
+            style = {"yaxis": yaxis, "legendgroup": name, "showlegend": column == "i"}
+            traces.append(
+                line(other["t"], other[column], name, palette.REFERENCE, width=1.3, dash=dash)
+                | style
+            )
+        style = {"yaxis": yaxis, "showlegend": column == "i"}
+        traces.append(line(t, path[column], "This run", colour) | style)
+    values = every[output.column]
+    return figure(
+        story(outlook),
+        [*traces, *extra],
+        axis(f"Time ({scenario.time_unit})", (0, scenario.horizon), anchor="y3"),
+        axis("Infected, I", i_span, log=outlook.log, percent=True, domain=[0.52, 1]),
+        yaxis2=axis(
+            "S", padded(every["s"].min(), every["s"].max()), percent=True, domain=[0.26, 0.47]
+        ),
+        yaxis3=axis(output.symbol, padded(values.min(), values.max(), 0.1), domain=[0, 0.21]),
+        yaxis4={"overlaying": "y", "range": [0, 1], "visible": False, "fixedrange": True},
+    ) | {"track": [{"x": "t", "y": c, "yaxis": f"yaxis{y[1:]}"} for c, (y, _) in panels.items()]}
+
+
+def comparisons(outlook: Outlook) -> dict[str, Columns]:
+    """Left out if they would take too long: they must not cost the user the run itself."""
+    found = {}
+    for name, scenario in _simpler(outlook).items():
+        with contextlib.suppress(WorkLimitError):
+            found[name] = sketch(scenario)
+    return found
+
+
+def sketch(scenario: Scenario, samples: int = _SAMPLES) -> Columns:
+    """A trajectory that is only drawn."""
+    trajectory = trace(scenario, tolerance=_DRAWING_TOLERANCE, max_steps=MAX_LIVE_STEPS // 4)
+    columns = trajectory.at(
+        trajectory.sample_times(min(max(samples, 8 * len(trajectory.turns)), 4 * samples))
+    )
+    return {**columns, "i": np.maximum(columns["i"], LOG_FLOOR)}
+
+
+def _simpler(outlook: Outlook) -> Mapping[str, Scenario]:
+    scenario = outlook.scenario
+    if isinstance(scenario, Information):
+        return {"No response": scenario.unchecked({"p": 0.0})}
+    if not isinstance(scenario, Hysteretic):
+        return {"No boost": scenario.unchecked({"boost": 0.0})}
+    never = {"density": Relay(i_nat=1, i_int=1), "initial.relays": "off"}
+    simpler = {"No response": scenario.unchecked(never)}
+    if len(scenario.density.relays() or ()) != 1:
+        simpler["Everyone responds together"] = scenario.unchecked(
+            {"density": _typical_relay(outlook)}
+        )
+    return simpler
+
+
+def _typical_relay(outlook: Outlook) -> Relay:
+    """At the density's own pair of thresholds if it has one, and otherwise at its mean ones."""
+    stops, starts = outlook.thresholds
+    if len(stops) == 1:
+        return Relay(i_nat=stops[0], i_int=starts[0])
+    assert isinstance(outlook.scenario, Hysteretic)
+    density, levels = outlook.scenario.density, np.append(0, np.geomspace(1e-7, 1, 600))
+    stop = np.trapezoid(density.everett(levels, 1), levels)
+    start = np.trapezoid(1 - density.everett(0, levels), levels)
+    return Relay(i_nat=stop, i_int=start)

@@ -1,0 +1,25 @@
+"""Explore: one scenario, from slider to picture."""
+
+from ...live import Handler, Page
+from . import actions, views
+from .layout import layout
+from .options import Options
+
+PAGE = Page(
+    name="explore",
+    path="/",
+    title="Explore",
+    layout=layout,
+    options=Options,
+    fragile_options=("starts", "log"),
+    views={
+        "run": Handler(views.run),
+        "map": Handler(views.peak_map, pause_ms=250),
+    },
+    actions={
+        "add-start": Handler(actions.add_start),
+        "clear-starts": Handler(actions.clear_starts),
+        "load-cell": Handler(actions.load_cell),
+        "csv": Handler(actions.download_trajectory),
+    },
+)

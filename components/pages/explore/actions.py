@@ -1,0 +1,48 @@
+"""What clicks on Explore do."""
+
+from typing import Annotated
+
+from epi_hyst.errors import InputError
+from epi_hyst.parameters import Group, Number
+from epi_hyst.run import Run
+from epi_hyst.scenario import changed
+from epi_hyst.validation import flatten
+
+from ...live import Download, Reply, Request
+from ...outlook import MAX_LIVE_STEPS
+from .options import MAX_STARTS
+
+
+class Click(Group):
+    x: Annotated[float, Number("x", low=-1e12, high=1e12)]
+    y: Annotated[float, Number("y", low=-1e12, high=1e12)]
+
+    def rounded(self) -> tuple[float, float]:
+        return float(f"{self.x:.4g}"), float(f"{self.y:.4g}")
+
+
+def add_start(request: Request) -> Reply:
+    """The oldest start makes way when there are too many."""
+    i, s = request.checked(Click).rounded()
+    if getattr(request.scenario, "structure", None) == "sis":
+        s = 1 - i
+    if min(i, s) < 0 or i + s > 1:
+        raise InputError(
+            "A run cannot start there: infected and susceptible can add up to 100% at most."
+        )
+    starts = [*(start.model_dump() for start in request.options.starts), {"i": i, "s": s}]
+    return Reply(changes=flatten(starts[-MAX_STARTS:], "explore.starts."))
+
+
+def clear_starts(_: Request) -> Reply:
+    return Reply(changes={"explore.starts": None})
+
+
+def load_cell(request: Request) -> Reply:
+    cell = zip(request.scenario.map_axes(), request.checked(Click).rounded(), strict=True)
+    return Reply(scenario=changed(request.scenario, dict(cell)))
+
+
+def download_trajectory(request: Request) -> Reply:
+    table = Run(request.scenario, MAX_LIVE_STEPS).to_frame()
+    return Reply(download=Download("trajectory.csv", table.to_csv(index=False)))

@@ -1,0 +1,56 @@
+"""Which charts each model gets, and how to read them."""
+
+from typing import NamedTuple
+
+from epi_hyst.models import Scenario
+
+
+class Caption(NamedTuple):
+    title: str
+    how_to_read: str
+
+
+CAPTIONS = {
+    "portrait": Caption(
+        "Phase portrait",
+        "Each point is a moment: how many are infected, and how many can still catch it. Follow "
+        "the arrows. E_nat and E_int are where it would rest if nobody, or everyone, responded. "
+        "Nullclines are where I or S stands still. Click anywhere to start another run there.",
+    ),
+    "loop": Caption(
+        "Input–output loop",
+        "What people do, against how many are infected. The way down differs from the way up: "
+        "that gap is the memory. Where thresholds apply, every run stays between the grey lines.",
+    ),
+    "segment": Caption(
+        "Where it can rest",
+        "The portrait, close up. When people differ, every point of the thick segment is an "
+        "equilibrium, and history picks one. The right panel shows how the segment's ends move. "
+        "When everyone switches together, only the filled diamonds are equilibria.",
+    ),
+    "map": Caption(
+        "Peak infections",
+        "The highest share infected, for each pair of the two settings on the axes. Darker is "
+        "worse. The ring is this scenario. Click a cell to load it. Grey cells say why on hover.",
+    ),
+    "series": Caption(
+        "Over time",
+        "The infected, the susceptible, and what behaviour changes. The height of any blue shading "
+        "is the share of people responding. Grey lines are the same outbreak, made simpler.",
+    ),
+    "plane": Caption(
+        "Who is responding (Preisach plane)",
+        "Everyone is a point, placed by the levels at which they stop and start measures. Rising "
+        "cases push the staircase up, and falling cases push it left. Its steps are past peaks "
+        "and troughs that are still remembered. Press Play to watch it move.",
+    ),
+}
+
+_BY_MODEL = {
+    "transmission": ("portrait", "loop", "segment", "map", "series", "plane"),
+    "vaccination": ("portrait", "loop", "segment", "map", "series", "plane"),
+}
+
+
+def charts_for(scenario: Scenario) -> tuple[str, ...]:
+    return _BY_MODEL.get(scenario.model, ("portrait", "loop", "series", "map"))

@@ -1,0 +1,46 @@
+"""Explore's layout."""
+
+from typing import Any
+
+from dash import html
+
+from epi_hyst.models import Information
+
+from ... import widgets
+from ...controls import option
+from ...live import Request
+from ...scenario_panel import scenario_panel
+from ...scrubber import scrubber
+from .charts import CAPTIONS, charts_for
+from .headlines import headlines
+from .views import uses_log
+
+
+def layout(request: Request) -> html.Div:
+    scenario = request.scenario
+    csv = widgets.button("CSV", "csv", aria_label="Download the trajectory as CSV")
+    labels = {name: headline.label for name, headline in headlines(scenario).items()}
+    return widgets.two_columns(
+        scenario_panel(scenario, csv),
+        [
+            widgets.sentence(),
+            widgets.headline_numbers(labels),
+            html.P(id="trough-warning", className="caution"),
+            widgets.charts(*(_chart(request, name) for name in charts_for(scenario))),
+            scrubber(),
+        ],
+    )
+
+
+def _chart(request: Request, name: str) -> html.Figure:
+    wiring: dict[str, Any] = {}
+    if name == "portrait":
+        tools: list[Any] = [option(request, "log", default=uses_log(request))]
+        # With a delay the state has more than two dimensions, so the plane has no nullclines.
+        if not isinstance(request.scenario, Information):
+            tools.append(option(request, "nullclines"))
+        tools.append(widgets.button("Clear", "clear-starts", aria_label="Clear the other starts"))
+        wiring = {"tools": tools, "click_anywhere": "add-start"}
+    elif name == "map":
+        wiring = {"click": "load-cell"}
+    return widgets.chart(name, *CAPTIONS[name], **wiring)

@@ -1,0 +1,68 @@
+"""Explore's live results. The map is a view of its own, so the trajectory never waits for it."""
+
+import contextlib
+from collections.abc import Callable
+
+from epi_hyst.errors import WorkLimitError
+from epi_hyst.models import Information, Vaccination
+from epi_hyst.trajectory import Columns
+
+from ...figures.heatmap import heatmap
+from ...figures.loop import loop
+from ...figures.plane import plane
+from ...figures.portrait import portrait
+from ...figures.segment import segment_close_up
+from ...figures.series import series, sketch
+from ...live import Figure, Reply, Request
+from ...narrative import story, trough_warning
+from ...outlook import Outlook
+from ...progressive_map import advance_map, slider_axis
+from .charts import charts_for
+from .headlines import headlines
+
+_MAP_SIZE = 64
+
+
+def uses_log(request: Request) -> bool:
+    chosen = request.options.log
+    return isinstance(request.scenario, Vaccination) if chosen is None else chosen
+
+
+def run(request: Request) -> Reply:
+    scenario = request.scenario
+    outlook = Outlook(scenario, uses_log(request), samples=250 if request.moving else 500)
+    nullclines = request.options.nullclines and not isinstance(scenario, Information)
+    figures: dict[str, Callable[[], Figure]] = {
+        "portrait": lambda: portrait(outlook, others=_other_starts(request), nullclines=nullclines),
+        "loop": lambda: loop(outlook),
+        "segment": lambda: segment_close_up(outlook),
+        "series": lambda: series(outlook),
+        "plane": lambda: plane(scenario.density),  # type: ignore[attr-defined]
+    }
+    numbers = {name: headline.value(outlook) for name, headline in headlines(scenario).items()}
+    return Reply(
+        charts={name: figures[name] for name in charts_for(scenario) if name in figures},
+        text={"sentence": story(outlook), "trough-warning": trough_warning(outlook), **numbers},
+        timeline=None if request.moving else outlook.timeline(),
+        rough=request.moving,
+    )
+
+
+def peak_map(request: Request) -> Reply:
+    scenario = request.scenario
+    x, y = (slider_axis(scenario, path, _MAP_SIZE) for path in scenario.map_axes())
+    progress = advance_map(scenario, x, y, "peak_i", carry=request.carry, moving=request.moving)
+    return Reply(
+        charts={"map": heatmap(scenario, progress, "Peak infected")} if progress.sharper else {},
+        ignores={"explore.": None, "pins.": None, **{a.path: (a.low, a.high) for a in (x, y)}},
+        **progress.continuation("map", request.moving),
+    )
+
+
+def _other_starts(request: Request) -> list[Columns]:
+    paths = []
+    for start in request.options.starts:
+        moved = request.scenario.unchecked({"initial.i": start.i, "initial.s": start.s})
+        with contextlib.suppress(WorkLimitError):
+            paths.append(sketch(moved, samples=150))
+    return paths

@@ -1,0 +1,113 @@
+"""The HTTP side: security headers, request checks, the path prefix, and large static files."""
+
+import functools
+import gzip
+import importlib.resources
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import flask
+from dash import Dash
+from werkzeug.exceptions import BadRequest, HTTPException, RequestEntityTooLarge
+
+# Two data files at their limit, in base 64.
+MAX_REQUEST_BYTES = 64_000_000
+PLOTLY_ROUTE = "plotly.min.js"
+
+_CALLBACK_ROUTE = "/_dash-update-component"
+_CALLBACK_KEYS = {"output", "outputs", "inputs", "changedPropIds"}
+_YEAR = 365 * 24 * 3600
+
+
+def harden(app: Dash, prefix: str) -> None:
+    server = app.server
+    server.config.update(MAX_CONTENT_LENGTH=MAX_REQUEST_BYTES, PREFIX=prefix)
+    server.wsgi_app = _with_optional_prefix(server.wsgi_app, prefix)
+    server.add_url_rule("/healthz", "healthz", lambda: "ok\n")
+    server.add_url_rule(f"/{PLOTLY_ROUTE}", "plotly", _plotly)
+    server.before_request(functools.partial(_check_callback, app))
+    server.register_error_handler(HTTPException, _plain_error)
+
+    # Plotly sets styles inline, and exports images through blob and data addresses.
+    headers = {
+        "Content-Security-Policy": (
+            f"default-src 'self'; script-src 'self' {' '.join(app.csp_hashes())}; "
+            "style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; object-src 'none'; "
+            "base-uri 'none'; form-action 'none'; frame-ancestors 'self'"
+        ),
+        "X-Content-Type-Options": "nosniff",
+        "X-Frame-Options": "SAMEORIGIN",
+        "Referrer-Policy": "no-referrer",
+        "Permissions-Policy": "camera=(), geolocation=(), microphone=()",
+    }
+
+    @server.after_request
+    def add_headers(response: flask.Response) -> flask.Response:
+        response.headers.update(headers)
+        return response
+
+
+def _with_optional_prefix(application: Callable[..., Any], prefix: str) -> Callable[..., Any]:
+    """Works whether or not the proxy in front strips the prefix."""
+
+    def strip(environ: dict[str, Any], start_response: Any) -> Iterable[bytes]:
+        path = environ.get("PATH_INFO", "")
+        if path and path == prefix[:-1]:
+            return flask.redirect(f"{prefix}?{environ['QUERY_STRING']}")(environ, start_response)
+        if path.startswith(prefix):
+            environ["PATH_INFO"] = path[len(prefix) - 1 :]
+        return application(environ, start_response)
+
+    return strip
+
+
+def _check_callback(app: Dash) -> None:
+    """Dash trusts a callback's body, and would answer a malformed one with a traceback."""
+    request = flask.request
+    if request.path != _CALLBACK_ROUTE or request.method != "POST":
+        return
+    if request.content_encoding:
+        raise BadRequest("A callback's body must not be compressed.")
+    try:
+        body = request.get_json()
+    except (BadRequest, RecursionError):
+        raise BadRequest("A callback's body must be valid JSON.") from None
+    if not isinstance(body, dict) or body.keys() != _CALLBACK_KEYS:
+        raise BadRequest(
+            f"A callback's body must have the keys {', '.join(sorted(_CALLBACK_KEYS))}."
+        )
+    if not isinstance(body["output"], str) or body["output"] not in app.callback_map:
+        raise BadRequest("There is no callback with that output. Please reload the page.")
+    (source,) = app.callback_map[body["output"]]["inputs"]
+    match body["inputs"]:
+        case [{"value": _, **rest}] if (
+            rest == source
+            and body["outputs"] == {"id": body["output"].removesuffix(".data"), "property": "data"}
+            and body["changedPropIds"] == [f"{source['id']}.data"]
+        ):
+            return
+    raise BadRequest("The callback's inputs and outputs are not those that it takes.")
+
+
+def _plain_error(error: HTTPException) -> tuple[flask.Response, int]:
+    message = error.description
+    if isinstance(error, RequestEntityTooLarge):
+        message = f"The request is larger than the limit of {MAX_REQUEST_BYTES // 10**6} MB."
+    return flask.jsonify(message=message), error.code or 500
+
+
+@functools.cache
+def plotly_source(compressed: bool = False) -> bytes:
+    if compressed:
+        return gzip.compress(plotly_source(), 4)
+    return importlib.resources.files("plotly").joinpath("package_data/plotly.min.js").read_bytes()
+
+
+def _plotly() -> flask.Response:
+    """Compressed once, since a whole class fetches these 5 MB over one wireless link."""
+    compressed = flask.request.accept_encodings.quality("gzip") > 0
+    response = flask.Response(plotly_source(compressed), mimetype="text/javascript")
+    response.headers.update({"Content-Encoding": "gzip"} if compressed else {})
+    response.vary.add("Accept-Encoding")
+    response.cache_control.max_age = _YEAR
+    return response

@@ -1,0 +1,26 @@
+"""Numbers as people read them."""
+
+import math
+
+NOT_APPLICABLE = "–"
+_SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def number(value: float | None, digits: int = 3) -> str:
+    """To `digits` significant figures, but never rounding off whole units."""
+    if value is None or not math.isfinite(value):
+        return NOT_APPLICABLE
+    if value != 0 and not 1e-4 <= abs(value) < 1e12:
+        mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+        return f"{float(mantissa):g} × 10{str(int(exponent)).translate(_SUPERSCRIPT)}".replace(
+            "-", "−"
+        )
+    rounded = float(f"{value:.{digits}g}")
+    text = f"{value:,.0f}" if abs(rounded) >= 10 ** (digits - 1) else f"{rounded:g}"
+    return text.replace("-", "−")
+
+
+def percent(share: float | None, digits: int = 2) -> str:
+    if share is None or not math.isfinite(share):
+        return NOT_APPLICABLE
+    return number(share, digits) if 0 < share < 1e-6 else f"{number(100 * share, digits)}%"

@@ -1,0 +1,107 @@
+"""Working the dashboard as a user does."""
+
+import urllib.parse
+
+IDLE = "body:not([data-drawing], [data-acting]) :is(#page[aria-busy=false], .dead-end)"
+# Longer than the wait that tells a click on a chart from a double click.
+_CLICK_DELAY_MS = 450
+
+
+class Dashboard:
+    def __init__(self, page, address):
+        self.page, self.address = page, address
+        self.faults = []
+        """Console errors and warnings, uncaught exceptions, and requests to other hosts."""
+        page.set_default_timeout(60_000)
+        page.on("console", lambda m: m.type in ("error", "warning") and self.faults.append(m.text))
+        page.on("pageerror", lambda error: self.faults.append(error.stack))
+        page.on("request", self._check_host)
+
+    def _check_host(self, request):
+        if not request.url.startswith(("http://127.0.0.1:", "blob:", "data:")):
+            self.faults.append(f"A request to {request.url}")
+
+    def open(self, path=""):
+        self.page.goto(urllib.parse.urljoin(self.address, path.lstrip("/")))
+        return self.settle()
+
+    def settle(self):
+        self.page.wait_for_selector(IDLE, state="attached")
+        return self
+
+    def field(self, path, kind=":is([type=text], select, [type=checkbox])"):
+        field = self.page.locator(f'.control[data-path="{path}"] {kind}')
+        field.evaluate("field => field.closest('details')?.setAttribute('open', '')")
+        return field
+
+    def type(self, path, text):
+        self.field(path).fill(str(text))
+        self.field(path).press("Enter")
+        return self.settle()
+
+    def choose(self, path, value):
+        self.field(path).select_option(value)
+        return self.settle()
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name, exact=True).click()
+        return self.settle()
+
+    def hold(self, path, *positions):
+        """Drags a slider through these shares of its track, and does not let go."""
+        slider = self.field(path, "[type=range]")
+        slider.scroll_into_view_if_needed()
+        box = slider.bounding_box()
+        for n, position in enumerate(positions):
+            self.page.mouse.move(box["x"] + position * box["width"], box["y"] + box["height"] / 2)
+            if n == 0:
+                self.page.mouse.down()
+
+    def drag(self, path, *positions):
+        self.hold(path, *positions)
+        self.page.mouse.up()
+        return self.settle()
+
+    def pixel(self, chart, x, y):
+        """Where a point of a chart is in the window, once the chart is in view."""
+        return self.page.locator(f"#{chart}").evaluate(
+            """(plot, [x, y]) => {
+                plot.scrollIntoView({ block: "center", behavior: "instant" });
+                const { xaxis, yaxis } = plot._fullLayout, box = plot.getBoundingClientRect();
+                const along = (axis, value) => axis._offset + axis.c2p(value);
+                return [box.left + along(xaxis, x), box.top + along(yaxis, y)];
+            }""",
+            [x, y],
+        )
+
+    def click_chart(self, chart, x, y):
+        self.page.mouse.move(*self.pixel(chart, x, y), steps=2)
+        self.page.wait_for_timeout(100)  # Plotly clicks only on what it has already hovered over
+        self.page.mouse.down()
+        self.page.mouse.up()
+        self.page.wait_for_timeout(_CLICK_DELAY_MS)
+        return self.settle()
+
+    def download(self, name):
+        with self.page.expect_download() as download:
+            self.page.get_by_role("button", name=name, exact=True).click()
+        return download.value.path()
+
+    def upload(self, name, file):
+        with self.page.expect_file_chooser() as chooser:
+            self.page.get_by_role("button", name=name, exact=True).click()
+        with self.page.expect_response("**/_dash-update-component"):
+            chooser.value.set_files(file)
+        return self.settle()
+
+    def text(self, element):
+        return self.page.locator(f"#{element}").inner_text()
+
+    def traces(self, chart):
+        return self.page.locator(f"#{chart}").evaluate("plot => plot.data")
+
+    def query(self):
+        """What the address holds, once it has caught up."""
+        self.page.wait_for_timeout(400)
+        address = urllib.parse.urlsplit(self.page.url)
+        return dict(urllib.parse.parse_qsl(address.query or address.fragment))

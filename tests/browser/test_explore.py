@@ -1,0 +1,156 @@
+import json
+
+import pandas as pd
+import pytest
+from epi_hyst.components.words import percent
+from playwright.sync_api import expect
+
+import epi_hyst
+from epi_hyst.scenario import from_paths
+
+
+def shown_peak(dashboard):
+    return dashboard.text("headline-0")
+
+
+def true_peak(query):
+    scenario = from_paths({path: text for path, text in query.items() if "explore." not in path})
+    return percent(epi_hyst.simulate(scenario).summary()["peak_i"], 3)
+
+
+def test_first_screen_needs_no_scrolling(dashboard):
+    dashboard.open()
+    assert dashboard.text("sentence").startswith("Peaks at 6.9% infected after 8.1")
+    for chart in ("portrait", "loop", "segment", "map"):
+        expect(dashboard.page.locator(f"#{chart}")).to_be_in_viewport(ratio=1)
+    for path in ("r0_nat", "r0_int", "density.i_nat", "density.i_int", "density.sigma"):
+        expect(dashboard.field(path, "[type=range]")).to_be_in_viewport(ratio=1)
+    assert [len(row) for row in dashboard.traces("map")[0]["z"]] == [64] * 64
+
+
+def test_charts_redraw_before_the_slider_is_released(dashboard):
+    before = dashboard.open().traces("portrait")
+    dashboard.hold("r0_nat", 0.4, 0.5, 0.6)
+    expect(dashboard.page.locator("#headline-0")).not_to_have_text("6.89%")
+    dashboard.settle()
+    assert dashboard.traces("portrait") != before
+
+
+def test_the_last_value_of_a_drag_is_shown_and_linked(dashboard, visit):
+    dashboard.open().drag("r0_nat", *(0.35 + n / 100 for n in range(40)))
+    query = dashboard.query()
+    assert query["r0_nat"] == dashboard.field("r0_nat").input_value() != "2.38"
+    assert shown_peak(dashboard) == true_peak(query)
+    assert visit().open(dashboard.page.url).text("sentence") == dashboard.text("sentence")
+
+
+def test_a_link_keeps_digits_that_no_slider_has(dashboard):
+    dashboard.open("?r0_nat=3.14159265&density.sigma=0.0123456").type("r0_int", 1.2)
+    query = dashboard.query()
+    assert (query["r0_nat"], query["density.sigma"]) == ("3.14159265", "0.0123456")
+    assert (query["version"], query["r0_int"], query["horizon"]) == ("1", "1.2", "100")
+
+
+def test_the_spread_slider_has_a_true_zero(dashboard):
+    dashboard.open().drag("density.sigma", 0.5, 0.01)
+    assert dashboard.query()["density.sigma"] == "0"
+
+
+@pytest.mark.parametrize(
+    ("path", "text", "cause"),
+    [
+        ("density.i_nat", "0.5", "Start measures at"),
+        ("r0_nat", "", "must be a number"),
+        ("r0_nat", "NaN", "must be a number"),
+        ("r0_nat", "<b>two</b>", "<b>two</b>"),
+        ("horizon", "1e9", "at most"),
+    ],
+)
+def test_bad_input_is_explained_beside_its_control(dashboard, path, text, cause):
+    good = dashboard.open().field(path).input_value()
+    dashboard.type(path, text)
+    expect(dashboard.page.locator(f'[data-path="{path}"] .control-problem')).to_contain_text(cause)
+    assert dashboard.page.locator("#portrait.stale .scatterlayer .trace").count()
+    assert dashboard.query()[path] == good
+    dashboard.type(path, good)
+    assert dashboard.text("notice") == ""
+    assert dashboard.page.locator(".stale").count() == 0
+
+
+def test_a_broken_link_says_why_and_offers_the_rest(dashboard):
+    dashboard.open("?r0_nta=3&r0_int=1.1")
+    assert "r0_nat" in dashboard.text("page")
+    assert dashboard.page.locator(".plot").count() == 0
+    dashboard.page.get_by_role("link", name="Open the rest of it").click()
+    expect(dashboard.field("r0_int")).to_have_value("1.1")
+
+
+def test_rows_of_tiers_can_be_added_edited_and_removed(dashboard):
+    dashboard.open().choose("density.shape", "tiers").press("Add a tier")
+    dashboard.type("density.tiers.3.i_int", 0.09).press("Remove Tier 1")
+    query = dashboard.query()
+    assert query["density.tiers.2.i_int"] == dashboard.field("density.tiers.2.i_int").input_value()
+    assert query["density.tiers.2.i_int"] == "0.09"
+    assert "density.tiers.3.i_int" not in query
+    assert shown_peak(dashboard) == true_peak(query)
+
+
+def test_a_click_on_the_portrait_starts_another_run(dashboard):
+    dashboard.open().click_chart("portrait", 0.05, 0.8)
+    query = dashboard.query()
+    start = float(query["explore.starts.0.i"]), float(query["explore.starts.0.s"])
+    assert start == pytest.approx((0.05, 0.8), rel=0.01)
+    assert any((t["x"][0], t["y"][0]) == start for t in dashboard.traces("portrait"))
+    assert "explore.starts.0.i" not in dashboard.press("Clear the other starts").query()
+
+
+def test_a_click_on_the_map_loads_its_cell(dashboard):
+    query = dashboard.open().click_chart("map", 0.05, 0.08).query()
+    assert float(query["density.sigma"]) == pytest.approx(0.05, rel=0.08)
+    assert float(query["density.i_int"]) == pytest.approx(0.08, rel=0.02)
+    assert shown_peak(dashboard) == true_peak(query)
+
+
+def test_the_map_is_not_recomputed_for_its_own_axes(dashboard):
+    asked = []
+    dashboard.open().page.on("request", lambda request: asked.append(request.post_data or ""))
+    dashboard.drag("density.sigma", 0.6, 0.7, 0.8).type("density.i_int", 0.05)
+    assert any("explore-run" in body for body in asked)
+    assert not any("explore-map" in body for body in asked)
+
+
+def test_playing_moves_every_marker_without_the_server(dashboard):
+    def places():
+        marks = dashboard.page.locator(".markers .now, .markers .staircase")
+        return marks.evaluate_all("marks => marks.map((mark) => mark.outerHTML)")
+
+    asked = []
+    dashboard.open().page.on("request", asked.append)
+    at_the_end = places()
+    dashboard.press("Play").page.wait_for_timeout(800)
+    dashboard.press("Pause")
+    assert len(places()) >= 7
+    assert not set(places()) & set(at_the_end)
+    assert asked == []
+
+
+def test_a_saved_scenario_loads_again(dashboard, visit):
+    dashboard.open().choose("preset", "two-camps")
+    saved = dashboard.download("Save the scenario as JSON")
+    assert json.loads(saved.read_text())["density"]["shape"] == "mixture"
+    other = visit().open().upload("Load a scenario from JSON", saved)
+    assert other.query() == dashboard.query()
+
+
+def test_broken_json_loses_nothing(dashboard, tmp_path):
+    (broken := tmp_path / "broken.json").write_text('{"r0_nat": 3,')
+    dashboard.open("?r0_nat=2.5").upload("Load a scenario from JSON", broken)
+    assert "not valid JSON" in dashboard.text("notice")
+    assert dashboard.query()["r0_nat"] == "2.5"
+
+
+def test_downloads(dashboard):
+    table = pd.read_csv(dashboard.open().download("Download the trajectory as CSV"))
+    assert table["i"].max() == pytest.approx(0.0688769627, rel=1e-6)
+    assert dashboard.download("Download Phase portrait as PNG").read_bytes()[1:4] == b"PNG"
+    assert dashboard.download("Download Over time as SVG").read_text().startswith("<svg")

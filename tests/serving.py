@@ -1,0 +1,55 @@
+"""Starting a real server, for the tests and the benchmarks."""
+
+import contextlib
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+import urllib.request
+from pathlib import Path
+from typing import NamedTuple
+
+COMMAND = Path(sys.executable).with_name("epi-hyst")
+_PATIENCE_SECONDS = 240
+
+
+class Server(NamedTuple):
+    address: str
+    process: subprocess.Popen
+    log: Path
+
+
+@contextlib.contextmanager
+def serving(command=(COMMAND, "serve", "--port", "0", "--no-browser"), cwd=None, **environment):
+    """Runs a command that prints the address it serves on, and yields once it is healthy."""
+    with tempfile.TemporaryDirectory() as folder:
+        log = Path(folder, "server.log")
+        with log.open("w") as output:
+            process = subprocess.Popen(
+                command, stdout=output, stderr=output, cwd=cwd, env={**os.environ, **environment}
+            )
+        try:
+            yield Server(_await_health(process, log), process, log)
+        finally:
+            process.terminate()
+            process.wait()
+
+
+def _await_health(process, log):
+    deadline = time.monotonic() + _PATIENCE_SECONDS
+    while process.poll() is None and time.monotonic() < deadline:
+        if found := re.search(r"http://127\.0\.0\.1:\d+[\w/-]*", log.read_text()):
+            address = found[0].rstrip("/") + "/"
+            with contextlib.suppress(OSError), urllib.request.urlopen(address + "healthz"):
+                return address
+        time.sleep(0.05)
+    raise RuntimeError(f"The server did not start:\n{log.read_text()}")
+
+
+def launch_chromium(playwright):
+    """The system's Chromium if there is one, and otherwise Playwright's own."""
+    found = shutil.which("chromium") or shutil.which("chromium-browser")
+    return playwright.chromium.launch(executable_path=found)
