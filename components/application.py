@@ -7,7 +7,8 @@ from pathlib import Path
 from dash import Dash
 
 import epi_hyst
-from epi_hyst.models import MODELS
+from epi_hyst.analysis.slow_sweep import slow_sweep
+from epi_hyst.models import MODELS, Backward
 
 from . import callbacks, shell, web
 from .pages import PAGES
@@ -49,4 +50,5 @@ def _compile() -> None:
         run = epi_hyst.simulate({"model": model})
         run.summary()
         run.trajectory.at(0.0)
+    slow_sweep(Backward(), 0.8, 1.1)
     epi_hyst.densities.Gaussian().everett(0, 1)

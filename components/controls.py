@@ -88,7 +88,8 @@ def _label(parameter: Parameter, context: str) -> list[Any]:
     if parameter.symbol:
         pieces += [" ", html.Span(with_subscripts(f"({parameter.symbol})"), className="symbol")]
     if unit := getattr(parameter, "unit", ""):
-        pieces += [" ", html.Span(unit, className="unit")]
+        kind = "unit share" if unit.startswith("share") else "unit"
+        pieces += [" ", html.Span(unit, className=kind)]
     return pieces
 
 

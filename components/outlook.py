@@ -23,6 +23,8 @@ class Outlook:
     log: bool = False
     """Whether I goes on a log axis."""
     samples: int = 400
+    rough: bool = False
+    """A slider is moving, so what is costly may be drawn coarsely."""
 
     @functools.cached_property
     def run(self) -> Run:

@@ -30,7 +30,7 @@ export function startControls() {
     clearTimeout(restTimer);
     restTimer = setTimeout(rest, REST_MS);
     setField(control.querySelector("[type=text]"), text);
-    slider.setAttribute("aria-valuetext", text);
+    describe(slider, control, text);
     commit(control, text);
   });
 
@@ -103,10 +103,17 @@ function placeSlider(control, text) {
   if (!slider) return;
   slider.setAttribute("aria-labelledby", control.querySelector("label").id);
   if (!text.trim() || !Number.isFinite(Number(text))) return;
-  slider.setAttribute("aria-valuetext", text);
+  describe(slider, control, text);
   const { low, high, whole } = control.dataset;
   if (whole) slider.max = high - low;
   setField(slider, String(Math.round(positionOf(control, Number(text)) * slider.max)));
+}
+
+/** Shares are typed as they are in a scenario, but charts show them as percentages. */
+function describe(slider, control, text) {
+  slider.setAttribute("aria-valuetext", text);
+  const percent = `${Number((100 * text).toPrecision(4))}%`;
+  control.querySelector(".share")?.setAttribute("data-percent", percent);
 }
 
 /** React owns the fields, and keeps a new value only if it arrives as an event. */

@@ -42,10 +42,10 @@ function play() {
   document.querySelector(".scrubber button").textContent = "Pause";
 }
 
-function pause() {
+export function pause() {
   cancelAnimationFrame(frame);
   frame = null;
-  document.querySelector(".scrubber button").textContent = "Play";
+  document.querySelector(".scrubber button")?.replaceChildren("Play");
 }
 
 function show() {
@@ -71,7 +71,7 @@ function show() {
 }
 
 /** The extrema that the memory holds after these inputs, then the last input; as in memory.py. */
-function corners(inputs, relaysOn) {
+export function corners(inputs, relaysOn) {
   const stack = relaysOn ? [2] : [2, 0];
   inputs.forEach((input, n) => {
     const direction = () => (stack.length % 2 ? -1 : 1);

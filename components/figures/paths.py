@@ -9,7 +9,7 @@ from .. import palette
 from .base import Axis, Trace, line, points
 
 _ARROWS = 5
-_STEP_NAMES = ("Nobody responds", "", "", "", "Everyone responds")
+_STEP_NAMES = ("No response", "", "", "", "Full response")
 
 
 def coloured_path(path: Columns, x: str, y: str) -> list[Trace]:
@@ -38,7 +38,7 @@ def only_segments(x: Floats, y: Floats, chosen: Floats) -> tuple[Floats, Floats]
 def arrows(x: Floats, y: Floats, axes: tuple[Axis, Axis], count: int = _ARROWS) -> Trace:
     """Spread evenly along the line as it appears on these axes."""
     across, up = (_on_screen(values, axis) for values, axis in zip((x, y), axes, strict=True))
-    length = np.cumsum(np.hypot(np.diff(across), np.diff(up)))
+    length = np.cumsum(np.hypot(np.diff(across), np.diff(up))) if len(x) > 1 else np.zeros(1)
     wanted = (np.arange(count) + 0.5) / count * length[-1]
     tails = np.searchsorted(length, wanted) if length[-1] > 0.05 else np.array([], dtype=int)
     # Each arrow takes its angle from an unseen point just behind it.

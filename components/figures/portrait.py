@@ -25,6 +25,7 @@ from .base import (
     points,
     verticals,
 )
+from .basins import basin_traces
 from .paths import arrows, coloured_path
 
 
@@ -34,12 +35,16 @@ def portrait(
     others: Sequence[Columns] = (),
     nullclines: bool = False,
     backdrop: Sequence[Trace] = (),
+    basins: bool = False,
 ) -> Figure:
     """`others` are trajectories from other starts, and `backdrop` goes beneath everything."""
     path, scenario = outlook.path, outlook.scenario
     marks = resting_marks(outlook)
     drawn = [path["s"], *(other["s"] for other in others), *(mark["y"] for mark in marks)]
-    s_span = padded(np.nanmin(np.concatenate(drawn)), np.nanmax(np.concatenate(drawn)))
+    if basins:
+        drawn.append(np.ones(1))
+    low, high = padded(np.nanmin(np.concatenate(drawn)), np.nanmax(np.concatenate(drawn)))
+    s_span = low, high + 0.04 * (high - low)  # room for the thresholds' names
     i_span = outlook.infected_span
     i_span = i_span[0], max([i_span[1], *(1.04 * other["i"].max() for other in others)])
     axes = (
@@ -48,6 +53,7 @@ def portrait(
     )
     traces = [
         *backdrop,
+        *(basin_traces(scenario, i_span[1], s_span, outlook.rough) if basins else []),
         *threshold_lines(outlook, s_span),
         *(_nullclines(scenario, i_span, outlook.log) if nullclines else []),
         *(_other_start(other) for other in others),
@@ -70,7 +76,7 @@ def threshold_lines(outlook: Outlook, span: tuple[float, float]) -> list[Trace]:
     return [
         verticals(stops, (0, 1.1), "", palette.NO_MEASURES, dash="dot"),
         verticals(starts, (0, 1.1), "", palette.MEASURES),
-        labels(ends, [span[0]] * len(names), names, ["top left", "top right"]),
+        labels(ends, [span[1]] * len(names), names, ["bottom left", "bottom right"]),
     ]
 
 
@@ -86,8 +92,8 @@ def resting_marks(outlook: Outlook) -> list[Trace]:
     limit = attractor.get("i", np.nan), attractor.get("s", np.nan)
     return [
         *traces,
-        line(outlook.cycle["i"], outlook.cycle["s"], "Final cycle", palette.INK, width=1.5),
-        points(*limit, "Ends here", palette.INK, symbol="circle-open", size=14),
+        line(outlook.cycle["i"], outlook.cycle["s"], "Cycle", palette.INK, width=1.5),
+        points(*limit, "End", palette.INK, symbol="circle-open", size=14),
     ]
 
 
@@ -101,12 +107,12 @@ def _extreme_equilibria(scenario: Hysteretic, outlook: Outlook) -> list[Trace]:
     if segment := outlook.summary["segment"]:
         segment_i = np.array([segment["i_low"], segment["i_high"]])
         segment_s = scenario.equilibrium_s(scenario.equilibrium_response(segment_i))
-    names = [" E_nat ", " E_int "][: len(p)]
+    names = ["  E_nat", "E_int  "][: len(p)]
     hover = {"hoverinfo": "x+y"}
     return [
         line(segment_i, segment_s, "Segment", palette.EQUILIBRIUM, width=5),
         points(i, s, "", [palette.NO_MEASURES, palette.MEASURES], symbol="diamond-open", **hover),
-        labels(i, s, names, ["middle right", "top center"], palette.INK),
+        labels(i, s, names, ["middle right", "middle left"], palette.INK),
     ]
 
 

@@ -27,7 +27,7 @@ def segment_close_up(outlook: Outlook) -> Figure:
     i, s = (np.concatenate([mark[side] for mark in marks]) for side in "xy")
     if not scenario.can_be_endemic():
         i, s = outlook.path["i"], outlook.path["s"]
-    i_span = padded(np.nanmin(i), np.nanmax(i), 0.3)
+    i_span = padded(np.nanmin(i), np.nanmax(i), 0.4)
     s_span = padded(np.nanmin(s), np.nanmax(s), 0.2)
     if np.nanmin(s) == np.nanmax(s):
         s_span = 0.9 * s_span[0], 1.1 * s_span[1]

@@ -196,6 +196,17 @@ class Information(Scenario):
         m = np.maximum(extra[1], 0)
         return {**exposed, "m": m, "beta": self.contact_rate(m)}
 
+    def infection_free(self) -> Equilibrium:
+        """By hand, as the engine's ln I has no value there."""
+        removal, onset = self.mu + self.nu, self.mu + self.sigma
+        seir = [[-onset, self.beta0], [self.sigma, -removal]]
+        infection = np.linalg.eigvals(
+            seir if self.structure == "seir" else [[self.beta0 - removal]]
+        )
+        others = [-self.mu] * (self.structure != "sis") + [-self.a] * (self.order + 1)
+        eigenvalues = sorted(map(complex, [*infection, *others]), key=lambda z: -z.real)
+        return Equilibrium(0.0, 1.0, eigenvalues[0].real < 0, tuple(eigenvalues))
+
     def equilibria(self) -> list[Equilibrium]:
         from scipy.optimize import brentq  # slow to import, and only this model needs it
 

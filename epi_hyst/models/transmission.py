@@ -41,7 +41,7 @@ class Transmission(Hysteretic):
     r0_nat: Annotated[
         float,
         Number(
-            "Spread with no measures",
+            "Transmission with no measures",
             symbol="R0_nat",
             high=100,
             slider=(0.5, 6),
@@ -52,7 +52,7 @@ class Transmission(Hysteretic):
     r0_int: Annotated[
         float,
         Number(
-            "Spread with measures",
+            "Transmission with measures",
             symbol="R0_int",
             high=100,
             slider=(0, 4),

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from epi_hyst.analysis.slow_sweep import DURATION
 from epi_hyst.models import Scenario
 
 
@@ -44,11 +45,31 @@ CAPTIONS = {
         "cases push the staircase up, and falling cases push it left. Its steps are past peaks "
         "and troughs that are still remembered. Press Play to watch it move.",
     ),
+    "eigenvalues": Caption(
+        "Is rest stable? (eigenvalues)",
+        "Each mark is one way in which a small disturbance of the equilibrium can evolve. Left of "
+        "the shaded side it dies away, and away from the middle it oscillates. A pair that crosses "
+        "into the shade starts lasting waves. Add stages of delay to push them there.",
+    ),
+    "bifurcation": Caption(
+        "Where it can rest (bifurcation diagram)",
+        "Every equilibrium, for each R0. Between the fold and R0 = 1 there are two with people "
+        "infected, and the lower is a tipping point: fewer cases die out, and more take hold. "
+        "Stability is judged by eigenvalues, as the upper branch can be unstable too.",
+    ),
+    "sweep": Caption(
+        "Raising R0 slowly, and lowering it again",
+        f"A simulation over {DURATION:,} infectious periods. The disease arrives just past R0 = 1, "
+        "but leaves only near the fold: undoing the cause does not undo the effect. A small floor "
+        "on I stands for imported cases, without which it could never return.",
+    ),
 }
 
 _BY_MODEL = {
     "transmission": ("portrait", "loop", "segment", "map", "series", "plane"),
     "vaccination": ("portrait", "loop", "segment", "map", "series", "plane"),
+    "information": ("portrait", "loop", "eigenvalues", "series", "map"),
+    "backward": ("portrait", "bifurcation", "sweep", "series", "map"),
 }
 
 

@@ -2,11 +2,14 @@
 
 import contextlib
 from collections.abc import Callable
+from typing import Any
 
 from epi_hyst.errors import WorkLimitError
-from epi_hyst.models import Information, Vaccination
+from epi_hyst.models import Backward, Information, Vaccination
 from epi_hyst.trajectory import Columns
 
+from ...figures.bifurcation import bifurcation, sweep_loop
+from ...figures.eigenvalues import eigenvalues
 from ...figures.heatmap import heatmap
 from ...figures.loop import loop
 from ...figures.plane import plane
@@ -29,15 +32,23 @@ def uses_log(request: Request) -> bool:
 
 
 def run(request: Request) -> Reply:
-    scenario = request.scenario
-    outlook = Outlook(scenario, uses_log(request), samples=250 if request.moving else 500)
+    scenario: Any = request.scenario  # each figure is asked only of the models that have it
+    outlook = Outlook(scenario, uses_log(request), 250 if request.moving else 500, request.moving)
     nullclines = request.options.nullclines and not isinstance(scenario, Information)
     figures: dict[str, Callable[[], Figure]] = {
-        "portrait": lambda: portrait(outlook, others=_other_starts(request), nullclines=nullclines),
+        "portrait": lambda: portrait(
+            outlook,
+            others=_other_starts(request),
+            nullclines=nullclines,
+            basins=isinstance(scenario, Backward),
+        ),
         "loop": lambda: loop(outlook),
         "segment": lambda: segment_close_up(outlook),
         "series": lambda: series(outlook),
-        "plane": lambda: plane(scenario.density),  # type: ignore[attr-defined]
+        "plane": lambda: plane(scenario.density),
+        "eigenvalues": lambda: eigenvalues(scenario),
+        "bifurcation": lambda: bifurcation(scenario),
+        "sweep": lambda: sweep_loop(scenario),
     }
     numbers = {name: headline.value(outlook) for name, headline in headlines(scenario).items()}
     return Reply(
