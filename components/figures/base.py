@@ -46,8 +46,7 @@ def figure(summary: str, traces: Iterable[Trace], x: Axis, y: Axis, **layout: An
             "margin": {"l": 56, "r": 14, "t": 8, "b": 38},
             "legend": {
                 "orientation": "h",
-                "x": 0.03,
-                "xref": "container",
+                "x": 0,
                 "y": 1,
                 "yanchor": "bottom",
                 "traceorder": "normal",

@@ -21,7 +21,7 @@ def loop(outlook: Outlook) -> Figure:
     guides = _guides(outlook)
     everything = np.concatenate([values, *(guide["y"] for guide in guides)])
     axes = (
-        axis(INFECTED_TITLE, outlook.infected_span, log=outlook.log, percent=True),
+        axis(INFECTED_TITLE, _span(outlook), log=outlook.log, percent=True),
         axis(f"{output.label}, {output.symbol}", padded(everything.min(), everything.max())),
     )
     run = [trace | {"showlegend": False} for trace in coloured_path(path, "i", output.column)]
@@ -35,8 +35,18 @@ def loop(outlook: Outlook) -> Figure:
     }
 
 
-def _guides(outlook: Outlook) -> list[Trace]:
+def _span(outlook: Outlook) -> tuple[float, float]:
+    """A log axis leaves out the troughs, in which nobody responds."""
     scenario, (low, high) = outlook.scenario, outlook.infected_span
+    if outlook.log and isinstance(scenario, Hysteretic):
+        levels = np.geomspace(low, high, _BRANCH_POINTS)
+        calm = levels[scenario.density.everett(np.minimum(levels, 1), 1) > 0.998]
+        low = max(low, calm.max(initial=low) / 10)
+    return low, high
+
+
+def _guides(outlook: Outlook) -> list[Trace]:
+    scenario, (low, high) = outlook.scenario, _span(outlook)
     high = min(high, 1)
     i = (
         np.geomspace(low, high, _BRANCH_POINTS)
