@@ -11,7 +11,7 @@ from dash import Dash
 from werkzeug.exceptions import BadRequest, HTTPException, RequestEntityTooLarge
 
 # Two data files at their limit, in base 64.
-MAX_REQUEST_BYTES = 64_000_000
+MAX_REQUEST_BYTES = 68_000_000
 PLOTLY_ROUTE = "plotly.min.js"
 
 _CALLBACK_ROUTE = "/_dash-update-component"

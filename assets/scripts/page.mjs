@@ -86,7 +86,7 @@ async function renderChanged(childrenById) {
   watchCharts();
 }
 
-function download({ name, text, type }) {
+export function download({ name, text, type }) {
   const href = URL.createObjectURL(new Blob([text], { type }));
   Object.assign(document.createElement("a"), { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);

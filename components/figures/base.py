@@ -172,7 +172,12 @@ def subscripts(text: str) -> str:
 
 def literal(text: str) -> str:
     """A user's text for a name or a title, where Plotly would read tags and templates."""
-    return html.escape(text, quote=False).replace("%{", "%&#123;").replace("$", "&#36;")
+    return (
+        html.escape(text, quote=False)
+        .replace("%{", "%&#123;")
+        .replace("$", "&#36;")
+        .replace("_", "&#95;")
+    )
 
 
 def _scatter(x: ArrayLike, y: ArrayLike, name: str) -> Trace:

@@ -33,20 +33,25 @@ def portrait(
     outlook: Outlook,
     *,
     others: Sequence[Columns] = (),
+    compared: Sequence[Trace] = (),
     nullclines: bool = False,
     backdrop: Sequence[Trace] = (),
     basins: bool = False,
 ) -> Figure:
-    """`others` are trajectories from other starts, and `backdrop` goes beneath everything."""
+    """The axes make room for `others`, which are from other starts, and for `compared`.
+
+    `backdrop` goes beneath everything.
+    """
     path, scenario = outlook.path, outlook.scenario
     marks = resting_marks(outlook)
-    drawn = [path["s"], *(other["s"] for other in others), *(mark["y"] for mark in marks)]
+    beside = [*map(_other_start, others), *compared]
+    drawn = [path["s"], *(trace["y"] for trace in (*beside, *marks))]
     if basins:
         drawn.append(np.ones(1))
     low, high = padded(np.nanmin(np.concatenate(drawn)), np.nanmax(np.concatenate(drawn)))
     s_span = low, high + 0.04 * (high - low)  # room for the thresholds' names
     i_span = outlook.infected_span
-    i_span = i_span[0], max([i_span[1], *(1.04 * other["i"].max() for other in others)])
+    i_span = i_span[0], max([i_span[1], *(1.04 * float(trace["x"].max()) for trace in beside)])
     axes = (
         axis(INFECTED_TITLE, i_span, log=outlook.log, percent=True),
         axis(SUSCEPTIBLE_TITLE, s_span, percent=True),
@@ -56,7 +61,7 @@ def portrait(
         *(basin_traces(scenario, i_span[1], s_span, outlook.rough) if basins else []),
         *threshold_lines(outlook, s_span),
         *(_nullclines(scenario, i_span, outlook.log) if nullclines else []),
-        *(_other_start(other) for other in others),
+        *beside,
         *coloured_path(path, "i", "s"),
         arrows(path["i"], path["s"], axes),
         *marks,

@@ -12,6 +12,8 @@ NO_EVENT, TURNING_POINT, LEVEL = range(3)
 
 _PROBES = 4
 _ROOT_ITERATIONS = 60
+# If ln I goes back by more tolerances than this, it has turned, whatever drove it.
+_JITTER = 10.0
 
 
 @kernel
@@ -33,7 +35,8 @@ def _turning_point(w: Work) -> tuple[float, int]:
         theta = probe / _PROBES
         if w.direction * (rate[0] + theta * (rate[1] + theta * (rate[2] + theta * rate[3]))) < 0:
             root = _root(rate, -w.direction, (probe - 1) / _PROBES, theta)
-            if _is_pushed_back(w, root):
+            retreat = w.direction * (interpolate(c, root) - interpolate(c, theta))
+            if retreat > _JITTER * w.tolerance or _is_pushed_back(w, root):
                 return root, TURNING_POINT
             if _is_pushed_back(w, theta):
                 return theta, TURNING_POINT
@@ -44,8 +47,8 @@ def _turning_point(w: Work) -> tuple[float, int]:
 def _is_pushed_back(w: Work, theta: float) -> bool:
     """Whether the rest of the state is moving so as to reverse I.
 
-    At a real turning point it must be. While I slides along a steep branch its rate is nearly
-    zero, and a change of sign without this is jitter, which must not reach the memory.
+    While I slides along a steep branch its rate is nearly zero, and a slight change of sign
+    without this is jitter, which must not reach the memory.
     """
     slope, nudged = w.stages[0], w.stages[1]
     state_at(w, theta, w.trial)

@@ -1,6 +1,7 @@
 """Explore: one scenario, from slider to picture."""
 
 from ...live import Handler, Page
+from ...pins import PIN_ACTIONS
 from . import actions, views
 from .layout import layout
 from .options import Options
@@ -17,6 +18,7 @@ PAGE = Page(
         "map": Handler(views.peak_map, pause_ms=250),
     },
     actions={
+        **PIN_ACTIONS,
         "add-start": Handler(actions.add_start),
         "clear-starts": Handler(actions.clear_starts),
         "load-cell": Handler(actions.load_cell),

@@ -9,6 +9,7 @@ from epi_hyst.models import Information
 from ... import widgets
 from ...controls import option
 from ...live import Request
+from ...pins import pin_panel, pinned
 from ...scenario_panel import scenario_panel
 from ...scrubber import scrubber
 from .charts import CAPTIONS, charts_for
@@ -19,9 +20,10 @@ from .views import uses_log
 def layout(request: Request) -> html.Div:
     scenario = request.scenario
     csv = widgets.button("CSV", "csv", aria_label="Download the trajectory as CSV")
+    compare = widgets.fold("Compare", pin_panel(request), is_open=bool(pinned(request)))
     labels = {name: headline.label for name, headline in headlines(scenario).items()}
     return widgets.two_columns(
-        scenario_panel(scenario, csv),
+        [*scenario_panel(scenario, csv), compare],
         [
             widgets.sentence(),
             widgets.headline_numbers(labels),

@@ -8,6 +8,7 @@ from epi_hyst.errors import WorkLimitError
 from epi_hyst.models import Backward, Information, Vaccination
 from epi_hyst.trajectory import Columns
 
+from ...figures.base import Trace, line, literal
 from ...figures.bifurcation import bifurcation, sweep_loop
 from ...figures.eigenvalues import eigenvalues
 from ...figures.heatmap import heatmap
@@ -19,6 +20,7 @@ from ...figures.series import series, sketch
 from ...live import Figure, Reply, Request
 from ...narrative import story, trough_warning
 from ...outlook import Outlook
+from ...pins import pinned
 from ...progressive_map import advance_map, slider_axis
 from .charts import charts_for
 from .headlines import headlines
@@ -39,12 +41,13 @@ def run(request: Request) -> Reply:
         "portrait": lambda: portrait(
             outlook,
             others=_other_starts(request),
+            compared=_pins(request, "i", "s"),
             nullclines=nullclines,
             basins=isinstance(scenario, Backward),
         ),
         "loop": lambda: loop(outlook),
         "segment": lambda: segment_close_up(outlook),
-        "series": lambda: series(outlook),
+        "series": lambda: series(outlook, _pins(request, "t", "i")),
         "plane": lambda: plane(scenario.density),
         "eigenvalues": lambda: eigenvalues(scenario),
         "bifurcation": lambda: bifurcation(scenario),
@@ -68,6 +71,17 @@ def peak_map(request: Request) -> Reply:
         ignores={"explore.": None, "pins.": None, **{a.path: (a.low, a.high) for a in (x, y)}},
         **progress.continuation("map", request.moving),
     )
+
+
+def _pins(request: Request, x: str, y: str) -> list[Trace]:
+    """Those of this model, as others have other units."""
+    traces = []
+    for pin in pinned(request):
+        with contextlib.suppress(WorkLimitError):
+            if pin.scenario.model == request.scenario.model:
+                path, name = sketch(pin.scenario), literal(pin.name)
+                traces.append(line(path[x], path[y], name, pin.colour, width=1.5, dash=pin.dash))
+    return traces
 
 
 def _other_starts(request: Request) -> list[Columns]:

@@ -1,0 +1,51 @@
+"""What the charts of the smooth models claim."""
+
+import numpy as np
+import pytest
+from epi_hyst.components.figures.bifurcation import endemic_branch
+
+import epi_hyst
+from epi_hyst.analysis.basins import DIES_OUT, PERSISTS, basins
+from epi_hyst.analysis.slow_sweep import FLOOR, slow_sweep
+from epi_hyst.scenario import changed
+
+BACKWARD = epi_hyst.load({"model": "backward"})
+
+
+def test_the_branch_folds_at_eight_ninths_and_its_lower_half_is_unstable():
+    r0, i, stable = endemic_branch(BACKWARD, 1.1)
+    fold = np.argmin(r0)
+    assert (r0[fold], i[fold]) == pytest.approx((8 / 9, 1 / 12))
+    assert not stable[:fold].any()
+    assert stable[fold + 1 :].all()
+
+
+def test_a_slow_sweep_arrives_past_one_and_leaves_at_the_fold():
+    up, down = slow_sweep(BACKWARD, 0.8, 1.1)
+    assert 1 < up.r0[up.i > 0.01][0] < 1.015
+    assert down.r0[down.i > 0.01][-1] == pytest.approx(8 / 9, abs=0.003)
+    assert min(up.i.min(), down.i.min()) == pytest.approx(FLOOR, rel=1e-4)
+
+
+def test_a_slow_sweep_follows_the_upper_branch_down():
+    _, down = slow_sweep(BACKWARD, 0.8, 1.1)
+    for r0, i in zip(*(column[down.r0 > 0.9] for column in down), strict=True):
+        upper = changed(BACKWARD, {"beta": r0 * 1.02}).equilibria()[-1]
+        assert i == pytest.approx(upper.i, rel=2e-3)
+
+
+def test_the_basins_meet_at_the_saddle():
+    saddle = BACKWARD.equilibria()[0]
+    below, above = basins(BACKWARD, np.array([saddle.s]), top=0.3, scan=6, halvings=14)
+    assert (below.fate, above.fate) == (DIES_OUT, PERSISTS)
+    assert below.i_high == above.i_low == pytest.approx(saddle.i, rel=1e-3)
+
+
+@pytest.mark.parametrize("structure", ["seir", "sir", "sis"])
+def test_few_cases_shrink_at_the_infection_free_eigenvalue(structure):
+    fields = {"model": "information", "structure": structure, "beta0": 0.21, "p": 0, "a": 1}
+    scenario = epi_hyst.load({**fields, "initial": {"i": 1e-10, "s": 1 - 1e-10}})
+    early, late = epi_hyst.simulate(scenario).to_frame([100, 200])["i"]
+    state = scenario.infection_free()
+    assert state.stable
+    assert np.log(late / early) / 100 == pytest.approx(state.eigenvalues[0].real, rel=1e-5)
