@@ -9,12 +9,12 @@ import dataclasses
 import functools
 import threading
 import time
-from typing import Any, NamedTuple
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from epi_hyst.analysis.metrics import Cells, evaluate
 from epi_hyst.analysis.sweep import grid, numeric_parameters, spaced
 from epi_hyst.engine.layout import Floats
 from epi_hyst.errors import InputError
@@ -22,15 +22,19 @@ from epi_hyst.models import Scenario
 from epi_hyst.scenario import to_paths
 
 from .figures.base import round_up
+from .map_cells import DIAGRAM_LAYERS, Measured, diagram_points, map_cells
 
-_STRIDES = (16, 8, 4, 2, 1)
+_STRIDES = (64, 32, 16, 8, 4, 2, 1)
 _SLICE_SECONDS = 0.12
 _MOVING_SECONDS = 0.015
-_MOVING_CELLS = 256
-_FIRST_BATCH, _LARGEST_BATCH = 4, 1024
+_MOVING_CELLS = 17 * 17
+_LARGEST_BATCH = 1024
+_MOST_REASONS = 100
 
-# One map at a time in each process leaves the other cores to the trajectories.
+# One map at a time in each process leaves the other cores to the trajectories. A request that
+# cannot have its turn soon goes back empty-handed, to free its thread, and the browser asks again.
 _turn = threading.Lock()
+_WAIT_SECONDS = 0.25
 
 
 class MapAxis(NamedTuple):
@@ -41,7 +45,12 @@ class MapAxis(NamedTuple):
     log: bool = False
 
     def values(self) -> Floats:
-        return spaced(self.path, self.low, self.high, self.size, self.log)
+        """Without rounding dust, so that equal thresholds on two axes are exactly equal."""
+        exact = spaced(self.path, self.low, self.high, self.size, self.log)
+        return np.array([float(f"{value:.12g}") for value in exact])
+
+
+NO_AXIS = MapAxis("", 0, 0, 1)
 
 
 def slider_axis(scenario: Scenario, path: str, count: int) -> MapAxis:
@@ -57,19 +66,65 @@ def slider_axis(scenario: Scenario, path: str, count: int) -> MapAxis:
     return MapAxis(path, low, high, count, parameter.log)
 
 
+class Level(NamedTuple):
+    """A complete grid within a map."""
+
+    x: Floats
+    y: Floats
+    values: Floats
+    blanks: NDArray[np.uint8]
+
+
 @dataclasses.dataclass
 class Progress:
-    """The cells so far, as [y, x, layer]. See `advance_map` for the layers."""
+    """The cells so far, as [y, x, layer]. map_cells.py says what the layers are."""
 
     x: MapAxis
     y: MapAxis
-    values: NDArray[np.float32]
+    values: Floats
     blanks: NDArray[np.uint8]
     """0, or 1 plus the index in `reasons` of why a cell is blank."""
     reasons: list[str]
     done: int = 0
     sharper: bool = True
     """Whether this slice completed a finer level, so that there is something new to draw."""
+    continued: bool = False
+    """Only a slider that it does not depend on can move while a map goes on, so none hurries it."""
+
+    @classmethod
+    def resumed(cls, x: MapAxis, y: MapAxis, layers: int, carry: Any) -> Self:
+        """From what `packed` gave, or from nothing."""
+        blanks = np.zeros((y.size, x.size), np.uint8)
+        progress = cls(x, y, np.full((*blanks.shape, layers), np.nan), blanks, [])
+        if carry is None:
+            return progress
+        try:
+            cells = np.frombuffer(base64.b64decode(carry["cells"]), progress._cell)
+            done = progress.order[: len(cells)]
+            progress.values.reshape(-1, layers)[done] = cells["values"]
+            blanks.flat[done] = cells["blank"]
+            progress.reasons = [str(reason)[:200] for reason in carry["reasons"][:_MOST_REASONS]]
+            if blanks.max() > len(progress.reasons):
+                raise ValueError
+        except (TypeError, ValueError, LookupError):
+            raise InputError("The unfinished map that came with the request is damaged.") from None
+        progress.done, progress.continued = len(done), True
+        return progress
+
+    def packed(self) -> dict[str, Any]:
+        done = self.order[: self.done]
+        cells = np.empty(self.done, self._cell)
+        cells["values"] = self.values.reshape(self.blanks.size, -1)[done]
+        cells["blank"] = self.blanks.flat[done]
+        return {"cells": base64.b64encode(cells.tobytes()).decode(), "reasons": self.reasons}
+
+    @property
+    def _cell(self) -> np.dtype[np.void]:
+        return np.dtype([("values", "<f8", self.values.shape[-1:]), ("blank", "u1")])
+
+    @property
+    def order(self) -> NDArray[np.intp]:
+        return _coarse_first(self.y.size, self.x.size)[0]
 
     @property
     def share(self) -> float:
@@ -81,81 +136,93 @@ class Progress:
         ends = _coarse_first(self.y.size, self.x.size)[1]
         return min((s for s, end in ends.items() if end <= self.done), default=_STRIDES[0])
 
+    def finest(self) -> Level:
+        rows, columns = (_on_grid(side.size, self.stride) for side in (self.y, self.x))
+        cells = np.ix_(rows, columns)
+        return Level(
+            self.x.values()[columns], self.y.values()[rows], self.values[cells], self.blanks[cells]
+        )
+
     def continuation(self, chart: str, moving: bool) -> dict[str, Any]:
         """The fields of a `Reply` that get the map finished: at once, or when the slider rests."""
         if self.share == 1:
             return {}
-        if moving:
+        if moving and not self.continued:
             return {"rough": True}
-        cells = base64.b64encode(self.values.tobytes() + self.blanks.tobytes()).decode()
-        carry = {"done": self.done, "cells": cells, "reasons": self.reasons}
-        return {"carry": carry, "progress": {chart: self.share}}
+        return {"carry": self.packed(), "progress": {chart: self.share}}
 
-    def resume(self, carry: Any) -> None:
-        try:
-            cells = base64.b64decode(carry["cells"])
-            self.values.flat[:] = np.frombuffer(cells, np.float32, self.values.size)
-            self.blanks.flat[:] = np.frombuffer(
-                cells, np.uint8, self.blanks.size, self.values.nbytes
-            )
-            self.reasons = [str(reason)[:200] for reason in carry["reasons"][:100]]
-            self.done = range(self.blanks.size).index(carry["done"])
-        except (TypeError, ValueError, LookupError):
-            raise InputError("The unfinished map that came with the request is damaged.") from None
+    def store(self, chosen: NDArray[np.intp], rows: Floats, reasons: NDArray[np.object_]) -> None:
+        self.values.reshape(self.blanks.size, -1)[chosen] = rows
+        for reason in sorted(set(reasons) - {""}):
+            if reason not in self.reasons:
+                self.reasons.append(reason)
+            self.blanks.flat[chosen[reasons == reason]] = self.reasons.index(reason) + 1
+        self.done += len(chosen)
 
 
 def advance_map(
     scenario: Scenario,
     x: MapAxis,
-    y: MapAxis | None,
+    y: MapAxis,
     metric: str,
     *,
     carry: Any = None,
     moving: bool = False,
-    layers: tuple[str, ...] = (),
 ) -> Progress:
-    """One more slice. Layer 0 is the metric, and `layers` names further fields of the outcome."""
-    cells = grid({axis.path: axis.values() for axis in (x, y) if axis})
-    y = y or MapAxis("", 0, 0, 1)
-    shape = (y.size, x.size)
-    values = np.full((*shape, 1 + len(layers)), np.nan, np.float32)
-    progress = Progress(x, y, values, np.zeros(shape, np.uint8), [])
-    if carry is not None:
-        progress.resume(carry)
-    order, ends = _coarse_first(*shape)
-    last = len(order)
-    if moving:
-        last = max((end for end in ends.values() if end <= _MOVING_CELLS), default=_MOVING_CELLS)
+    """One more slice of a map."""
+    measure = functools.partial(map_cells, scenario, metric)
+    return _advance(Progress.resumed(x, y, 1, carry), measure, moving)
 
-    stride_before = progress.stride if progress.done else None
-    with _turn:
-        deadline = time.perf_counter() + (_MOVING_SECONDS if moving else _SLICE_SECONDS)
-        batch = _FIRST_BATCH
-        while progress.done < last and (start := time.perf_counter()) < deadline:
-            chosen = order[progress.done : min(progress.done + batch, last)]
-            found = evaluate(scenario, {path: cells[path][chosen] for path in cells}, metric)
-            _store(progress, chosen, found, layers)
-            now = time.perf_counter()
-            affordable = int(len(chosen) * (deadline - now) / (now - start + 1e-9))
-            batch = max(min(affordable, 8 * batch, _LARGEST_BATCH), 1)
-    progress.sharper = progress.stride != stride_before or progress.share == 1
+
+def advance_diagram(
+    scenario: Scenario, x: MapAxis, *, carry: Any = None, moving: bool = False
+) -> Progress:
+    """One more slice of a one-parameter diagram."""
+    measure = functools.partial(diagram_points, scenario)
+    return _advance(Progress.resumed(x, NO_AXIS, DIAGRAM_LAYERS, carry), measure, moving)
+
+
+def _advance(
+    progress: Progress, measure: Callable[[Mapping[str, Floats]], Measured], moving: bool
+) -> Progress:
+    cells = grid({axis.path: axis.values() for axis in (progress.x, progress.y) if axis.path})
+    moving = moving and not progress.continued
+    order, ends = _coarse_first(progress.y.size, progress.x.size)
+    last = max(end for end in ends.values() if end <= _MOVING_CELLS or not moving)
+
+    def level() -> int | None:
+        return progress.stride if progress.done >= ends[_STRIDES[0]] else None
+
+    before = level()
+    if _turn.acquire(timeout=_MOVING_SECONDS if moving else _WAIT_SECONDS):
+        try:
+            deadline = time.perf_counter() + (_MOVING_SECONDS if moving else _SLICE_SECONDS)
+            batch = 2
+            while progress.done < last and (start := time.perf_counter()) < deadline:
+                chosen = order[progress.done : min(progress.done + batch, last)]
+                progress.store(chosen, *measure({path: cells[path][chosen] for path in cells}))
+                now = time.perf_counter()
+                affordable = int(len(chosen) * (deadline - now) / (now - start + 1e-9))
+                batch = max(min(affordable, 8 * batch, _LARGEST_BATCH), 1)
+        finally:
+            _turn.release()
+    progress.sharper = level() != before
     return progress
 
 
-def _store(progress: Progress, chosen: Any, found: Cells, layers: tuple[str, ...]) -> None:
-    columns = [found.values, *(found.outcomes[name] for name in layers)]
-    progress.values.reshape(-1, len(columns))[chosen] = np.column_stack(columns)
-    for reason in sorted(set(found.reasons) - {""}):
-        if reason not in progress.reasons:
-            progress.reasons.append(reason)
-        progress.blanks.flat[chosen[found.reasons == reason]] = progress.reasons.index(reason) + 1
-    progress.done += len(chosen)
+def _on_grid(size: int, stride: int) -> NDArray[np.bool_]:
+    """The last value is on every grid, so that a coarse map fills its frame."""
+    index = np.arange(size)
+    return (index % stride == 0) | (index == size - 1)
 
 
 @functools.lru_cache(maxsize=16)
 def _coarse_first(rows: int, columns: int) -> tuple[NDArray[np.intp], dict[int, int]]:
-    """The order in which to compute the cells, and how many of them complete each stride."""
-    row, column = np.indices((rows, columns)).reshape(2, -1)
-    on_grid = {stride: (row % stride == 0) & (column % stride == 0) for stride in _STRIDES}
-    order = np.argsort(-np.sum(list(on_grid.values()), axis=0), kind="stable")
+    """The order in which to compute the cells, and how many of them complete each stride.
+
+    Within a level they are scattered, so that one batch's cost foretells the next one's.
+    """
+    on_grid = {s: np.outer(_on_grid(rows, s), _on_grid(columns, s)).ravel() for s in _STRIDES}
+    golden_scatter = np.arange(rows * columns) * (5**0.5 - 1) / 2 % 1
+    order = np.lexsort((golden_scatter, -np.sum(list(on_grid.values()), axis=0)))
     return order, {stride: int(cells.sum()) for stride, cells in on_grid.items()}

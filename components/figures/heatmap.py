@@ -1,18 +1,29 @@
-"""A metric over two parameters."""
+"""A metric over two parameters, and what the other maps share with it."""
 
 import math
+import re
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from epi_hyst.analysis.sweep import numeric_parameters
 from epi_hyst.models import Scenario
 
 from .. import palette
 from ..live import Figure
-from ..progressive_map import MapAxis, Progress
+from ..progressive_map import Level, MapAxis, Progress
 from ..words import number, percent
-from .base import Axis, Trace, axis, compact, figure, literal
+from .base import Axis, Trace, axis, compact, figure, literal, round_up, subscripts
+
+_CENTRED = {"xref": "paper", "yref": "paper", "x": 0.5, "y": 0.5, "showarrow": False}
+_MOST_CONTOURS = 9
+# The scales look the same in both themes, so these must not be swapped in the dark one.
+_DARK_LINE, _LIGHT_LINE = palette.translucent(palette.INK, 0.85), "#ffffff"
+_LINE_SCALE = [[0, _DARK_LINE], [0.68, _DARK_LINE], [0.68, _LIGHT_LINE], [1, _LIGHT_LINE]]
+# Cells are right to 1e-4, so smaller differences are not shown as colours or contours.
+LEAST_CONTRAST = 1e-3
 
 
 def heatmap(
@@ -22,69 +33,127 @@ def heatmap(
     *,
     scale: list[Any] = palette.INFECTED_SCALE,
     is_share: bool = True,
+    contours: bool = False,
 ) -> Figure:
     """The finest complete level of the map, with the scenario marked. Blank cells say why."""
-    stride = progress.stride
-    z = progress.values[::stride, ::stride, 0]
-    place = {
-        "x": compact(progress.x.values()[::stride]),
-        "y": compact(progress.y.values()[::stride]),
-    }
-    common = {"type": "heatmap", **place, "hoverongaps": False}
-    names = [parameter_name(scenario, side.path) for side in (progress.x, progress.y)]
-    where = f"{names[0]}: %{{x:.3~g}}<br>{names[1]}: %{{y:.3~g}}<br>".replace("_", " ")
-    form = ".3~p" if is_share else ".4~g"
+    level = progress.finest()
+    z = level.values[..., 0]
+    if not np.isfinite(z).any():
+        return map_figure(scenario, progress, title, "", [])
+    low, high = float(np.nanmin(z)), float(np.nanmax(z))
+    is_flat = high - low <= LEAST_CONTRAST * low
+    top = (2 * high or 1) if is_flat else high
+    form = ".4~p" if is_share else ".4~g"
     bar = {"thickness": 10, "outlinewidth": 0, "tickformat": form, "xpad": 4, "ypad": 0}
-    traces: list[Trace] = [
-        {
-            **common,
-            "z": compact(z),
-            "colorscale": scale,
-            "colorbar": {**bar, "title": {"text": title, "side": "right"}},
-            "hovertemplate": f"{where}<b>{title}: %{{z:{form}}}</b><extra></extra>",
-        }
+    common = {"x": level.x, "y": level.y, "z": compact(z), "zmin": low, "zmax": top}
+    cells = {
+        **common,
+        "type": "heatmap",
+        "colorscale": scale,
+        "colorbar": {**bar, "title": {"text": title, "side": "right"}},
+        **_hover(scenario, progress, f"<b>{title}: %{{z:{form}}}</b>"),
+    }
+    lines = [common | _contour_lines(low, high, form)] if contours and not is_flat else []
+    show = percent if is_share else number
+    finding = f"from {show(low)} to {show(high)}"
+    return map_figure(scenario, progress, title, finding, [cells, *lines])
+
+
+def _contour_lines(low: float, high: float, form: str) -> Trace:
+    step = round_up((high - low) / _MOST_CONTOURS)
+    start, end = step * (math.floor(low / step) + 1), step * (math.ceil(high / step) - 1)
+    labels = {"showlabels": True, "labelformat": form, "labelfont": {"size": 11}}
+    return {
+        "type": "contour",
+        "contours": {"coloring": "lines", "start": start, "end": end, "size": step, **labels},
+        "colorscale": _LINE_SCALE,
+        "line": {"width": 1, "smoothing": 0},
+        "showscale": False,
+        "showlegend": False,
+        "hoverinfo": "skip",
+    }
+
+
+def map_figure(
+    scenario: Scenario,
+    progress: Progress,
+    title: str,
+    finding: str,
+    traces: Sequence[Trace],
+    annotations: Sequence[Any] = (),
+) -> Figure:
+    """Adds the blank cells and the axes to `traces`, which are empty if every cell is blank."""
+    level, reasons = progress.finest(), blank_reasons(scenario, progress)
+    blanks = [
+        region(scenario, progress, level, level.blanks == n, f"Blank: {literal(why)}", palette.GRID)
+        for n, why in enumerate(reasons, start=1)
     ]
-    for index, reason in enumerate(progress.reasons):
-        blank = progress.blanks[::stride, ::stride] == index + 1
-        traces.append(
-            {
-                **common,
-                "z": compact(np.where(blank, 0, np.nan)),
-                "colorscale": [[0, palette.GRID], [1, palette.GRID]],
-                "showscale": False,
-                "hovertemplate": f"{where}Blank: {literal(reason)}<extra></extra>",
-            }
-        )
-
-    summary = f"{title} over {names[0]} and {names[1]}: "
-    if np.isfinite(z).any():
-        show = percent if is_share else number
-        summary += f"from {show(float(np.nanmin(z)))} to {show(float(np.nanmax(z)))}."
-        notes = []
-    else:
-        why = " or ".join(progress.reasons) or "it is still being computed"
-        summary += f"every cell is blank, as {why}."
-        notes = [{"text": f"Blank: {literal(why)}", "showarrow": False, **_CENTRED}]
+    if not traces:
+        why = ", or ".join(reasons) or "it is still being computed"
+        finding = f"every cell is blank, as {why}"
+        annotations = [{"text": "<br>".join(["Blank:", *map(literal, reasons)]), **_CENTRED}]
+    x, y = (parameter_name(scenario, side.path) for side in (progress.x, progress.y))
     axes = map_axis(scenario, progress.x), map_axis(scenario, progress.y)
+    summary = f"{title} over {x} and {y}: {finding}."
     marker = {"x": progress.x.path, "y": progress.y.path}
-    return figure(summary, traces, *axes, annotations=notes) | {"marker": marker}
+    return figure(summary, [*traces, *blanks], *axes, annotations=annotations) | {"marker": marker}
 
 
-_CENTRED = {"xref": "paper", "yref": "paper", "x": 0.5, "y": 0.5}
+def region(
+    scenario: Scenario,
+    progress: Progress,
+    level: Level,
+    inside: NDArray[np.bool_],
+    hover: str,
+    colour: str,
+) -> Trace:
+    """Some of the level's cells, in one colour."""
+    return {
+        "type": "heatmap",
+        "x": level.x,
+        "y": level.y,
+        "z": compact(np.where(inside, 0, np.nan)),
+        "colorscale": [[0, colour], [1, colour]],
+        "showscale": False,
+        **_hover(scenario, progress, hover),
+    }
+
+
+def _hover(scenario: Scenario, progress: Progress, finding: str) -> Trace:
+    x, y = (parameter_name(scenario, side.path) for side in (progress.x, progress.y))
+    text = f"{x}: %{{x:.4~g}}<br>{y}: %{{y:.4~g}}<br>{finding}<extra></extra>"
+    return {"hovertemplate": subscripts(text), "hoverongaps": False}
+
+
+def blank_reasons(scenario: Scenario, progress: Progress) -> list[str]:
+    """With the controls' labels in place of paths."""
+    parameters = numeric_parameters(scenario)
+
+    def label(word: re.Match[str]) -> str:
+        is_path = word[0] in parameters and (word.start() == 0 or bool(set("._") & set(word[0])))
+        return f"“{parameters[word[0]].label}”" if is_path else word[0]
+
+    return [re.sub(r"\w+(\.\w+)*", label, reason) for reason in progress.reasons]
 
 
 def parameter_name(scenario: Scenario, path: str) -> str:
     """With its row, if it is in one: "Tier 2: Start measures at (I_int)"."""
-    title = numeric_parameters(scenario)[path].title
+    return row_prefix(path) + numeric_parameters(scenario)[path].title
+
+
+def row_prefix(path: str) -> str:
     match path.split("."):
         case [_, rows, index, *_]:
-            return f"{rows[:-1].capitalize()} {int(index) + 1}: {title}"
-    return title
+            return f"{rows[:-1].capitalize()} {int(index) + 1}: "
+    return ""
 
 
 def map_axis(scenario: Scenario, side: MapAxis) -> Axis:
-    """Reaches half a cell beyond the outer values."""
+    """Reaches half a cell beyond the outer values. A new range undoes any zoom by hand."""
     low, high = (math.log(end) if side.log else end for end in (side.low, side.high))
     half_cell = (high - low) / max(side.size - 1, 1) / 2
     span = [math.exp(end) if side.log else end for end in (low - half_cell, high + half_cell)]
-    return axis(parameter_name(scenario, side.path), span, log=side.log, showgrid=False)
+    title = parameter_name(scenario, side.path)
+    if unit := numeric_parameters(scenario)[side.path].unit:
+        title += f", {unit}"
+    return axis(title, span, log=side.log, showgrid=False, uirevision=repr(side))

@@ -1,0 +1,107 @@
+"""The peak, the limit, the cycle's range and the equilibria against one parameter."""
+
+from typing import Any
+
+import numpy as np
+
+from epi_hyst.engine.layout import Floats
+from epi_hyst.models import Scenario
+
+from .. import palette
+from ..live import Figure
+from ..map_cells import DIAGRAM_POINT, ENDINGS
+from ..progressive_map import Progress
+from ..words import number, percent
+from .base import LOG_FLOOR, Trace, axis, figure, infected_span, line, points
+from .heatmap import blank_reasons, map_axis, parameter_name
+
+_VERBS = {"periodic": "cycles", "infection-free": "dies out", "undecided": "is undecided"}
+_MOST_STRETCHES = 4
+# Troughs can be hundreds of decades deep, which would flatten all else on a log axis.
+_MOST_DECADES = 8
+
+
+def diagram(scenario: Scenario, progress: Progress, *, log: bool = False) -> Figure:
+    """The peak above the long run. `progress` comes from `advance_diagram`; `log` is for I."""
+    level = progress.finest()
+    x, found = level.x, np.ascontiguousarray(level.values[0]).view(DIAGRAM_POINT)[:, 0]
+    names = ("limit_i", "i_min", "i_max", "segment", "stable", "unstable")
+    span = _span(np.concatenate([found[name].ravel() for name in names]), log)
+    floor = span[0] if log else 0.0
+    limit, i_min, i_max, segment, stable, unstable = (np.maximum(found[n], floor) for n in names)
+    if log:
+        limit = np.where(found["limit_i"] == 0, 1.3 * floor, limit)
+    undecided = x[found["ending"] == ENDINGS.index("undecided")]
+    blank = x[level.blanks[0] > 0]
+    reasons = blank_reasons(scenario, progress)
+    why = {
+        "text": [f"Blank: {reasons[n - 1]}" for n in level.blanks[0] if n],
+        "hoverinfo": "x+text",
+    }
+    foot = 1.3 * floor
+
+    def equilibria(levels: Floats, name: str, symbol: str) -> Trace:
+        at = np.broadcast_to(x[:, None], levels.shape)[np.isfinite(levels)]
+        return points(
+            at, levels[np.isfinite(levels)], name, palette.EQUILIBRIUM, symbol=symbol, size=7
+        )
+
+    traces = [
+        _range(x, i_min, i_max, "Cycle's range", palette.INFECTED, "dot"),
+        _range(
+            x, segment[:, 0], segment[:, 1], "Equilibrium segment", palette.EQUILIBRIUM, "solid"
+        ),
+        equilibria(stable, "Equilibrium", "diamond"),
+        equilibria(unstable, "Unstable", "x-thin-open"),
+        points(x[np.isfinite(limit)], limit[np.isfinite(limit)], "Ends here", size=3.5),
+        points(undecided, 0 * undecided + foot, "Undecided", palette.REFERENCE, symbol="star"),
+        points(blank, 0 * blank + foot, "Blank", palette.REFERENCE, symbol="line-ns-open") | why,
+        line(x, found["peak_i"], "Peak", palette.INFECTED, yaxis="y2"),
+    ]
+    return figure(
+        _summary(scenario, progress, x, found),
+        traces,
+        map_axis(scenario, progress.x) | {"showgrid": True},
+        axis("Infected in the long run", span, log=log, percent=True, domain=[0, 0.62]),
+        yaxis2=axis("Peak infected", _span(found["peak_i"], False), percent=True, domain=[0.68, 1]),
+    ) | {"marker": {"x": progress.x.path}}
+
+
+def _span(values: Floats, log: bool) -> tuple[float, float]:
+    low, high = infected_span(np.append(values[values > LOG_FLOOR], 0), log)
+    return (max(low, high / 10**_MOST_DECADES), high) if log else (-0.04 * high, high)
+
+
+def _range(x: Floats, low: Floats, high: Floats, name: str, colour: str, dash: str) -> Trace:
+    """A closed shape for each stretch of x that has a range."""
+    known = np.flatnonzero(np.isfinite(low) & np.isfinite(high))
+    xs: list[Any] = []
+    ys: list[Any] = []
+    for stretch in np.split(known, np.flatnonzero(np.diff(known) > 1) + 1):
+        back, first = stretch[::-1], stretch[:1]
+        xs += [x[stretch], x[back], x[first], [np.nan]]
+        ys += [low[stretch], high[back], low[first], [np.nan]]
+    fill = {"fill": "toself", "fillcolor": palette.translucent(colour, 0.2), "hoveron": "points"}
+    return line(np.concatenate(xs), np.concatenate(ys), name, colour, width=1.3, dash=dash) | fill
+
+
+def _summary(scenario: Scenario, progress: Progress, x: Floats, found: Any) -> str:
+    name = parameter_name(scenario, progress.x.path)
+    valid = np.isfinite(found["ending"])
+    if not valid.any():
+        why = ", or ".join(blank_reasons(scenario, progress)) or "it is still being computed"
+        return f"Every value of {name} is blank, as {why}."
+    x, peaks = x[valid], found["peak_i"][np.isfinite(found["peak_i"])]
+    verbs = [_VERBS.get(ENDINGS[int(ending)], "settles") for ending in found["ending"][valid]]
+    starts = [n for n in range(1, len(verbs)) if verbs[n] != verbs[n - 1]]
+    if not starts:
+        fate = f"always {verbs[0]}"
+    elif len(starts) < _MOST_STRETCHES:
+        fate = ", then ".join([verbs[0], *(f"{verbs[n]} from {number(x[n])}" for n in starts)])
+    else:
+        fate = f"{' or '.join(dict.fromkeys(verbs))} by turns"
+    sentence = f"As {name} goes from {number(x[0])} to {number(x[-1])}, the run {fate}."
+    if not peaks.size:
+        return sentence
+    low, high = percent(peaks.min()), percent(peaks.max())
+    return f"{sentence} Its peak is {low if low == high else f'between {low} and {high}'}."
