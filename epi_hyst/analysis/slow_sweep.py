@@ -42,7 +42,8 @@ def field(i: float, _: float, y: Any, numbers: Any, out: Any) -> None:
     growth = per_case - mu - nu
     out[LOG_I] = growth if growth > 0 else growth * (1 - FLOOR / i)
     out[S] = -per_case * i + mu * (1 - y[S]) + waning * (1 - y[S] - i)
-    out[INFECTIONS] = 0.0
+    # At the floor nothing else moves, and a step could leap over the whole rise and fall of R0.
+    out[INFECTIONS] = r0
     out[_CLOCK] = (mu + nu) / DURATION
 
 
