@@ -24,7 +24,11 @@ export function placeMarkers(element) {
     const [cx, cy] = [pixel(layout.xaxis, moment[x]), pixel(layout[yaxis], moment[y])];
     if (cx.inside && cy.inside) shapes.push(shape("circle", "now", { cx: cx.at, cy: cy.at, r: 5.5 }));
   }
-  if (marker) {
+  if (marker && !marker.y) {
+    const { at, inside } = pixel(layout.xaxis, Number(state.query[marker.x]));
+    const { t, h } = layout._size;
+    if (inside) shapes.push(shape("line", "here-line", { x1: at, x2: at, y1: t, y2: t + h }));
+  } else if (marker) {
     const [cx, cy] = ["x", "y"].map((name) => pixel(layout[`${name}axis`], Number(state.query[marker[name]])));
     const kind = cx.inside && cy.inside ? "here" : "here outside";
     if (!Number.isNaN(cx.at + cy.at)) shapes.push(shape("circle", kind, { cx: cx.at, cy: cy.at, r: 6.5 }));

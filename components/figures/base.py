@@ -32,7 +32,7 @@ def figure(summary: str, traces: Iterable[Trace], x: Axis, y: Axis, **layout: An
 
     The browser also understands two keys beside `data` and `layout`. `track` lists markers for the
     scrubber, each with the timeline's `x` and `y` columns and optionally a `yaxis`. `marker` has
-    the `x` and `y` paths of the address whose values are marked.
+    the `x`, and optionally `y`, paths of the address whose values are marked.
     """
     return {
         "summary": summary,
