@@ -13,9 +13,10 @@ from .branch import Branch
 from .starts import RIPPLE
 
 MAX_ARCS = 40
+_ERROR = 1e-6
 
 
-@dataclasses.dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True, eq=False)
 class Arc:
     branch: Branch
     t: Floats
@@ -25,6 +26,11 @@ class Arc:
     rising: bool
     f_falls: list[tuple[float, float]]
     """Where f is not increasing, between the arc and its equilibrium. If anywhere, V may rise."""
+
+    @property
+    def v_falls(self) -> bool:
+        """Whether V falls, to within the solver's error, from each point to the next."""
+        return bool(np.all(self.v[1:] <= self.v[:-1] + _ERROR * abs(self.v[0])))
 
 
 def arcs(trajectory: Trajectory, points: int = 60, most: int = MAX_ARCS) -> list[Arc]:

@@ -63,6 +63,12 @@ class Branch:
         i = math.exp(first_crossing(passed, _LOG_LEAST, 0.0, rounds=8))
         return i, float(self._scenario.equilibrium_s(self._scenario.equilibrium_response(i)))
 
+    @property
+    def can_rest(self) -> bool:
+        """False if a relay jumps over the equilibrium."""
+        i = self.equilibrium[0]
+        return math.isclose(self._scenario.equilibrium_i(self.response([i]))[0], i, rel_tol=1e-4)
+
     def lyapunov(self, i: Floats, s: Floats, log_i: Floats | None = None) -> Floats:
         """V. Pass `log_i` too if I may have underflowed."""
         s_star = self.equilibrium[1]
@@ -85,12 +91,11 @@ class Branch:
         i = np.exp(log_i)
         return np.concatenate([i, i[::-1], i[:1]]), np.concatenate([fewer, more[::-1], fewer[:1]])
 
-    def nullclines(self, i: Floats) -> tuple[Floats, Floats]:
-        """The S at which I stands still, and the S at which S does."""
-        none, all_ = (self._rates(i, self.response(i), s) for s in (0.0, 1.0))
+    def nullcline(self, i: Floats) -> Floats:
+        """The S at which I stands still."""
+        none, all_ = (self._rates(i, self.response(i), s)[LOG_I] for s in (0.0, 1.0))
         with np.errstate(divide="ignore"):
-            of_i, of_s = (none[c] / (none[c] - all_[c]) + np.zeros_like(i) for c in (LOG_I, S))
-        return of_i, of_s
+            return none / (none - all_) + np.zeros_like(i)
 
     def f_falls(self, low: float, high: float) -> list[tuple[float, float]]:
         """The stretches of I, between these two, on which f is not increasing."""

@@ -6,9 +6,10 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from ..run import simulate
 from ..scenario import ScenarioLike, load
 from .certificate import PROVED
-from .starts import many_starts, own_ending, with_each_memory
+from .starts import many_starts, with_each_memory, without_horizon
 
 _STARTS_PER_SIDE = 5
 
@@ -24,6 +25,7 @@ def stability(scenario: ScenarioLike) -> dict[str, Any]:
 
     scenario = load(scenario)
     certificate, equilibria = certify(scenario), scenario.equilibria()
+    attractor = simulate(without_horizon(scenario)).summary()["attractor"]
     endings = collections.Counter(
         kind
         for variant in with_each_memory(scenario)
@@ -41,7 +43,7 @@ def stability(scenario: ScenarioLike) -> dict[str, Any]:
         "r0": scenario.r0(),
         **certificate.terms,
         "equilibria": equilibria,
-        "observed": {"attractor": own_ending(scenario), "starts": endings},
+        "observed": {"attractor": attractor, "starts": endings},
     }
     return _plain(report)
 

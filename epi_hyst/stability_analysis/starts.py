@@ -1,7 +1,6 @@
 """Where a scenario ends from many starts, and how each wave's peak leads to the next."""
 
 import dataclasses
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +11,7 @@ from ..engine.operator import segment_ends
 from ..engine.solve import RUN_TOLERANCE, solve_many
 from ..errors import WorkLimitError
 from ..models import Hysteretic, Information, Scenario
-from ..run import simulate, trace
+from ..run import trace
 from ..trajectory import Trajectory
 
 _TOLERANCE = 1e-7
@@ -25,6 +24,10 @@ _FOLLOWING_STEPS = 20_000
 _SAME = 2e-3
 # A wave smaller than this, relative to its peak, is rounding noise.
 RIPPLE = 1e-5
+
+ENDING = np.dtype(
+    [(name, np.float64) for name in ("kind", "limit_i", "limit_s", "limit_p", "i_max", "period")]
+)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -42,6 +45,7 @@ class Starts:
     i: Floats
     s: Floats
     outcomes: NDArray[np.void]
+    """An ENDING for each start."""
     segment: tuple[float, float] | None
 
     @property
@@ -65,10 +69,9 @@ class Starts:
         return found
 
 
-def own_ending(scenario: Scenario) -> dict[str, Any]:
-    """The attractor of the scenario's own start, as a run's summary has it."""
-    # It does not depend on the horizon, and a long one could only hit the limit on steps.
-    return simulate(scenario.unchecked({"horizon": 1e-9})).summary()["attractor"]
+def without_horizon(scenario: Scenario) -> Scenario:
+    """For finding the attractor alone: a long horizon could only hit the limit on steps."""
+    return scenario.unchecked({"horizon": 1e-9})
 
 
 def with_each_memory(scenario: Scenario) -> list[Scenario]:
@@ -79,23 +82,44 @@ def with_each_memory(scenario: Scenario) -> list[Scenario]:
 
 
 def many_starts(scenario: Scenario, side: int | None = None, everywhere: bool = False) -> Starts:
-    """A grid of starts around the equilibria or, if `everywhere`, over all possible states.
+    """Where each start of `grid_of_starts` ends. The relays start as the scenario says."""
+    i, s = grid_of_starts(scenario, side, everywhere)
+    return Starts(i, s, endings(scenario, i, s), scenario.segment())
 
-    Without a `side`, the grid is as fine as the scenario's cost allows. The relays start as the
-    scenario says.
+
+def grid_of_starts(
+    scenario: Scenario, side: int | None = None, everywhere: bool = False
+) -> tuple[Floats, Floats]:
+    """(I, S) around the equilibria or, if `everywhere`, over all possible states.
+
+    Without a `side`, the grid is as fine as the scenario's cost allows.
     """
     side = side or _affordable_side(scenario)
-    (i_low, i_high), (s_low, s_high) = _window(scenario, everywhere)
+    (i_low, i_high), (s_low, s_high) = window(scenario, everywhere)
     if isinstance(scenario, Information) and scenario.structure == "sis":
         i = np.geomspace(i_low, i_high, 2 * side)
-        s = 1 - i
-    else:
-        axes = np.geomspace(i_low, i_high, side), np.linspace(s_low, s_high, side)
-        i, s = (mesh.ravel() for mesh in np.meshgrid(*axes))
-        i, s = i[i + s <= 1], s[i + s <= 1]
+        return i, 1 - i
+    axes = np.geomspace(i_low, i_high, side), np.linspace(s_low, s_high, side)
+    i, s = (mesh.ravel() for mesh in np.meshgrid(*axes))
+    return i[i + s <= 1], s[i + s <= 1]
+
+
+def window(scenario: Scenario, everywhere: bool) -> tuple[tuple[float, float], ...]:
+    """The ranges of I and of S that the grid covers."""
+    points = _resting_points(scenario)
+    if not points:
+        return (1e-4, 0.5), (0.05, 0.98)
+    i, s = np.array(points).T
+    i = i.clip(1e-12)
+    if everywhere:
+        return (min(1e-4, i.min() / 10), max(0.5, i.max())), (min(0.05, s.min() / 2), 0.98)
+    return (i.min() / 6, min(i.max() * 4, 0.95)), (s.min() * 0.6, min(s.max() * 1.4, 0.99))
+
+
+def endings(scenario: Scenario, i: Floats, s: Floats) -> NDArray[np.void]:
     problem = dataclasses.replace(scenario.problem(), i=i, s=s)
     outcomes = solve_many(problem, settle=True, tolerance=_TOLERANCE, max_steps=_MOST_STEPS)
-    return Starts(i, s, outcomes, scenario.segment())
+    return outcomes[list(ENDING.names or ())].astype(ENDING)
 
 
 def follow(scenario: Scenario, start: tuple[float, float] | None = None) -> Trajectory:
@@ -131,18 +155,6 @@ def _affordable_side(scenario: Scenario) -> int:
         if not found["out_of_steps"][0]:
             return side
     return _SMALLEST_SIDE
-
-
-def _window(scenario: Scenario, everywhere: bool) -> tuple[tuple[float, float], ...]:
-    """The ranges of I and of S."""
-    points = _resting_points(scenario)
-    if not points:
-        return (1e-4, 0.5), (0.05, 0.98)
-    i, s = np.array(points).T
-    i = i.clip(1e-12)
-    if everywhere:
-        return (min(1e-4, i.min() / 10), max(0.5, i.max())), (min(0.05, s.min() / 2), 0.98)
-    return (i.min() / 6, min(i.max() * 4, 0.95)), (s.min() * 0.6, min(s.max() * 1.4, 0.99))
 
 
 def _resting_points(scenario: Scenario) -> list[tuple[float, float]]:

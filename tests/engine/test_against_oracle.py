@@ -1,7 +1,5 @@
 """The engine against an independent SciPy solver, on scenarios that no reference file holds."""
 
-import dataclasses
-
 import numpy as np
 import pytest
 
@@ -93,7 +91,7 @@ def test_map_cells_match_single_runs(model, shape):
 @pytest.mark.parametrize("shape", SHAPES)
 def test_a_peak_map_that_stops_at_the_first_wave_misses_no_higher_one(shape):
     starts, shares = np.meshgrid(np.geomspace(1e-6, 0.05, 5), 1 - np.geomspace(1e-4, 0.9, 12))
-    stopped_early = later_waves = 0
+    stopped_early = 0
     for seed in range(12):
         plain = random_scenario(seed, "transmission", shape, extreme=0.15)
         plain |= {"horizon": 300, "initial": {"i": 0, "s": 0, "relays": "off"}}
@@ -104,10 +102,25 @@ def test_a_peak_map_that_stops_at_the_first_wave_misses_no_higher_one(shape):
         whole = solve_many(varied.problem(), **options)
         assert cells.values == pytest.approx(whole["peak_i"], rel=MAP_ACCURACY, abs=0), plain
         stopped_early += np.sum(cells.outcomes["infections"] < 0.9 * whole["infections"])
-        first = solve_many(dataclasses.replace(varied.problem(), final_above=0.0), **options)
-        later_waves += np.sum(first["peak_i"] < 0.999 * whole["peak_i"])
     assert stopped_early > 0
-    assert later_waves > 0
+
+
+def test_a_peak_map_finds_a_second_wave_that_is_higher_than_the_first():
+    """The relay cuts the first wave short, and the susceptibles pile up for the next."""
+    plain = epi_hyst.load(
+        {
+            "r0_nat": 6,
+            "r0_int": 2,
+            "density": {"shape": "relay", "i_nat": 0, "i_int": 1e-4},
+            "initial": {"i": 1e-5, "s": 0.3},
+        }
+    ).to_dict()
+    first_peak = epi_hyst.simulate(plain).turning_points().iloc[0]
+    assert (first_peak["kind"], first_peak["i"]) == ("peak", 1e-4)
+    highest = oracle.solve(plain)["peak_i"]
+    assert highest > 0.01
+    cells = epi_hyst.sweep(plain, x=("initial.s", [0.3]), metric="peak_i")
+    assert cells.iloc[0, 0] == pytest.approx(highest, rel=MAP_ACCURACY)
 
 
 @pytest.mark.parametrize(

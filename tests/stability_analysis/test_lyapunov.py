@@ -81,8 +81,8 @@ def test_level_lines_and_nullclines(scenario):
         i, s = arc.branch.level_line(arc.v[-1])
         assert arc.branch.lyapunov(i, s) == pytest.approx(arc.v[-1], rel=1e-6)
         i_star, s_star = arc.branch.equilibrium
-        assert np.ravel(arc.branch.nullclines(np.array([i_star]))) == pytest.approx(s_star)
-        assert arc.branch.nullclines(arc.i[-1:])[0] == pytest.approx(arc.s[-1])
+        assert arc.branch.nullcline(np.array([i_star])) == pytest.approx(s_star)
+        assert arc.branch.nullcline(arc.i[-1:]) == pytest.approx(arc.s[-1])
 
 
 def test_arcs_are_bounded_in_number_and_absent_without_an_endemic_equilibrium():

@@ -1,0 +1,163 @@
+"""Many starts coloured by where they end: as a grid, as paths, and from one peak to the next."""
+
+import numpy as np
+
+from epi_hyst.engine.layout import T_END, Floats
+from epi_hyst.models import Hysteretic
+from epi_hyst.stability_analysis.starts import Starts, peaks
+from epi_hyst.trajectory import Trajectory
+
+from .. import palette
+from ..crowd import GRADES, MOST_FOLLOWED, Crowd
+from ..fates import MOST_FATES, Fate, position
+from ..live import Figure
+from ..words import percent
+from .base import (
+    INFECTED_TITLE,
+    LOG_FLOOR,
+    SUSCEPTIBLE_TITLE,
+    Axis,
+    Trace,
+    axis,
+    figure,
+    line,
+    padded,
+    points,
+)
+from .joined import joined
+
+_TURNS_DRAWN = 10
+_POINTS_PER_PATH = 250
+
+
+def basins(crowd: Crowd) -> Figure:
+    i, s = crowd.starts.i, crowd.starts.s
+    traces = [_dots(crowd.starts, fate) for fate in crowd.fates]
+    traces += [points([], [])] * (MOST_FATES - len(traces))
+    return figure(crowd.summary, [*traces, *_resting_marks(crowd)], *_axes(i, s))
+
+
+def paths(crowd: Crowd) -> Figure:
+    """The first waves of a few runs, each with the point where it comes to rest."""
+    starts, followed = crowd.starts, crowd.followed
+    curves = [_first_waves(one.trajectory) for one in followed]
+    # The legend names each fate once, and leaves a segment's to its own mark.
+    named = {one.fate.name: one.place for one in followed if not one.fate.span}.values()
+    traces = [
+        line(*curve, one.fate.name, one.colour, width=1.4, showlegend=one.place in named)
+        for one, curve in zip(followed, curves, strict=True)
+    ]
+    traces += [line([], [])] * (MOST_FOLLOWED - len(traces))
+    chosen, colours = [one.place for one in followed], [one.colour for one in followed]
+    ends = starts.outcomes[chosen]
+    ends_i = np.where(ends["limit_i"] > 0, ends["limit_i"], np.nan)
+    rests = points(ends_i, ends["limit_s"], "End", colours, size=10)
+    rests["marker"]["line"] = {"color": palette.INK, "width": 1.5}
+    traces += [
+        *_resting_marks(crowd),
+        points(starts.i[chosen], starts.s[chosen], "Start", colours, symbol="square", size=6),
+        rests,
+    ]
+    curves += [(cycle["i"], cycle["s"]) for cycle in crowd.cycles]
+    i, s = (np.concatenate(values) for values in zip(*curves, strict=True))
+    i = np.append(i.clip(starts.i.min() / 10), ends_i[np.isfinite(ends_i)])
+    return figure(crowd.summary, traces, *_axes(i, s))
+
+
+def return_map(crowd: Crowd) -> Figure | None:
+    """Each peak against the one before. None if no run has two waves."""
+    own = crowd.own_peaks
+    others = [(peaks(one.trajectory), one) for one in crowd.followed]
+    runs = [heights for heights in (own, *(heights for heights, _ in others)) if len(heights) > 1]
+    if not runs:
+        return None
+    every = np.concatenate(runs)
+    later = np.concatenate([heights[1:] for heights in runs])
+    span, next_span = ((some.min() / 1.04, some.max() * 1.04) for some in (every, later))
+    traces = [line(span, span, "No change", palette.REFERENCE, width=1, dash="dash")]
+    for heights, one in others:
+        style = {"symbol": one.fate.symbol, "size": 6, "hoverinfo": "x+y"}
+        traces.append(points(heights[:-1], heights[1:], "", one.colour, **style))
+    traces += [points([], [])] * (MOST_FOLLOWED - len(others))
+    # A cobweb: across to the diagonal, then up or down to the next peak.
+    steps = np.repeat(own, 2)
+    traces += [
+        line(steps[1:-2], steps[2:-1], "", palette.INK, width=0.8),
+        points(own[:-1], own[1:], "This run", palette.INK, symbol="diamond", size=7),
+    ]
+    summary = "This run has fewer than two waves. The points belong to other starts."
+    if len(own) > 1:
+        summary = f"This run's peaks go from {percent(own[0], 3)} to {percent(own[-1], 3)}."
+    x, y = _share_axis("One peak of I", span), _share_axis("The next peak", next_span)
+    return figure(summary, traces, x, y)
+
+
+def _dots(starts: Starts, fate: Fate) -> Trace:
+    i, s = starts.i[fate.members], starts.s[fate.members]
+    size = 6 if len(starts.i) > 300 else 9
+    dots = points(i, s, fate.name, fate.colour, symbol=fate.symbol, size=size)
+    dots["marker"]["line"] = {"width": 1.2 if "open" in fate.symbol else 0}
+    if not fate.span:
+        return dots
+    levels = starts.outcomes["limit_i"][fate.members]
+    places = position(fate, levels)
+    ends = [percent(end, 3) for end in fate.span]
+    bar = {"title": {"text": "Settles at", "side": "right"}, "tickvals": [0, 1], "ticktext": ends}
+    dots["marker"] |= {
+        "color": places.round(3),
+        "size": (size * (0.7 + 0.6 * places)).round(1),
+        "colorscale": [[n / (len(GRADES) - 1), colour] for n, colour in enumerate(GRADES)],
+        "cmin": 0,
+        "cmax": 1,
+        "colorbar": {"thickness": 10, "outlinewidth": 0, "xpad": 4, **bar},
+    }
+    hover = "From %{x:.3~p}, %{y:.3~p} it settles at %{customdata:.3~p}<extra></extra>"
+    return dots | {"customdata": levels.astype(np.float32), "hovertemplate": hover}
+
+
+def _resting_marks(crowd: Crowd) -> list[Trace]:
+    """The cycles, segment and equilibria, outlined to stand out from what lies beneath."""
+    scenario, i, s = crowd.scenario, np.array(crowd.starts.segment or []), np.array([])
+    if i.size and isinstance(scenario, Hysteretic):
+        s = scenario.equilibrium_s(scenario.equilibrium_response(i))
+    cycle_i, cycle_s = (joined(cycle[name] for cycle in crowd.cycles) for name in "is")
+    traces = [
+        line(cycle_i.clip(LOG_FLOOR), cycle_s, "Cycle", palette.INK, width=2),
+        line(i, s, "", palette.SURFACE, width=9),
+        line(i, s, "Segment", palette.EQUILIBRIUM, width=5),
+    ]
+    equilibria = scenario.equilibria() or []
+    for stable, name, symbol in ((True, "Equilibrium", "diamond"), (False, "Unstable", "x")):
+        found = [(point.i, point.s) for point in equilibria if point.stable == stable]
+        i, s = np.reshape(found, (-1, 2)).T
+        marks = points(i, s, name, palette.EQUILIBRIUM, symbol=symbol)
+        marks["marker"] |= {"size": 13, "line": {"color": palette.SURFACE, "width": 1.5}}
+        traces.append(marks)
+    return traces
+
+
+def _first_waves(trajectory: Trajectory) -> tuple[Floats, Floats]:
+    steps = np.append(0, trajectory.tape[:, T_END])
+    if len(trajectory.turns) > _TURNS_DRAWN:
+        steps = steps[steps <= trajectory.turns[_TURNS_DRAWN, T_END]]
+    t = np.interp(np.linspace(0, len(steps) - 1, _POINTS_PER_PATH), np.arange(len(steps)), steps)
+    columns = trajectory.at(t)
+    return columns["i"].clip(LOG_FLOOR), columns["s"]
+
+
+def _axes(i: Floats, s: Floats) -> tuple[Axis, Axis]:
+    return (
+        _share_axis(INFECTED_TITLE, (i.min() / 1.15, i.max() * 1.15)),
+        axis(SUSCEPTIBLE_TITLE, padded(s.min(), s.max(), 0.04), percent=True),
+    )
+
+
+def _share_axis(title: str, span: tuple[float, float]) -> Axis:
+    """Logarithmic if the span is wide, and in per cent unless that takes too many zeros."""
+    ratio = span[1] / span[0]
+    if ratio < 8:
+        return axis(title, span, percent=True)
+    ticks: Axis = {"hoverformat": ".3~p", "tickformat": ".3~p"} if span[0] > 1e-6 else {}
+    if ticks:
+        ticks |= {"dtick": 1} if ratio > 100 else {"dtick": "D2", "minorloglabels": "complete"}
+    return axis(title, span, log=True) | ticks

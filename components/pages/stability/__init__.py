@@ -1,0 +1,28 @@
+"""Stability: what is proved about a scenario, and what simulation shows."""
+
+from ...live import Handler, Page
+from . import actions, lyapunov, observed, proof
+from .layout import layout
+from .options import Options
+
+PAGE = Page(
+    name="stability",
+    path="/stability",
+    title="Stability",
+    layout=layout,
+    options=Options,
+    fragile_options=("arc",),
+    views={
+        "proof": Handler(proof.view),
+        "observed": Handler(observed.view, pause_ms=150),
+        "lyapunov": Handler(lyapunov.view, pause_ms=150),
+    },
+    actions={
+        "certify": Handler(actions.move_to_certified),
+        "proved-example": Handler(actions.open_proved_example),
+        "start-at": Handler(actions.start_at),
+        "choose-arc": Handler(actions.choose_arc),
+        "step-arc": Handler(actions.step_arc),
+        "report": Handler(actions.download_report),
+    },
+)

@@ -1,0 +1,123 @@
+"""Many starts, settled a slice at a time, and the charts and table that are made of them."""
+
+import base64
+import collections
+import time
+from typing import Any
+
+import numpy as np
+from dash import html
+from numpy.typing import NDArray
+
+from epi_hyst.engine.layout import ATTRACTOR_KINDS
+from epi_hyst.errors import InputError
+from epi_hyst.models import Hysteretic
+from epi_hyst.stability_analysis.starts import ENDING, Starts, endings, grid_of_starts
+
+from ... import widgets
+from ...crowd import Crowd
+from ...fates import Fate
+from ...figures.many_starts import basins, paths, return_map
+from ...live import Reply, Request
+from ...words import number, percent
+
+_SLICE_SECONDS, _MOVING_SECONDS = 0.2, 0.03
+_MOVING_SIDE = 10
+_BATCH = 4
+_WAVES_LISTED = 6
+_VERBS = {"endemic": "settle", "periodic": "cycle", "infection-free": "die out"}
+_NO_PEAKS = "None of the runs drawn has two waves, so there is no map from one peak to the next."
+
+
+def view(request: Request) -> Reply:
+    starts, share = _settle_more(request)
+    ignores = dict.fromkeys(("stability.arc", "pins.", "horizon"))
+    if share < 1 and not request.moving:
+        carry = base64.b64encode(starts.outcomes.tobytes()).decode()
+        progress = dict.fromkeys(("starts", "paths", "peaks"), share)
+        counting = {"headline-starts": "Counting…"}
+        return Reply(text=counting, carry=carry, progress=progress, ignores=ignores)
+
+    crowd = Crowd(request.scenario, starts)
+    charts: dict[str, Any] = {"starts": lambda: basins(crowd), "paths": lambda: paths(crowd)}
+    if request.moving:
+        return Reply(charts=charts, rough=True, ignores=ignores)
+    if peaks := return_map(crowd):
+        charts["peaks"] = peaks
+    return Reply(
+        charts=charts,
+        text={"headline-starts": _tally(starts), "no-peaks": "" if peaks else _NO_PEAKS},
+        children={"endings": _endings(crowd)},
+        ignores=ignores,
+    )
+
+
+def _settle_more(request: Request) -> tuple[Starts, float]:
+    """The starts whose ending is known after one more slice, and their share of the grid."""
+    scenario, moving = request.scenario, request.moving
+    i, s = grid_of_starts(scenario, _MOVING_SIDE if moving else None, request.options.everywhere)
+    # Shuffled, so that the part which a drag has time for is spread over the whole grid.
+    order = np.random.default_rng(0).permutation(len(i))
+    i, s, known = i[order], s[order], _carried(request.carry, len(i))
+    deadline = time.perf_counter() + (_MOVING_SECONDS if moving else _SLICE_SECONDS)
+    while len(known) < len(i):
+        batch = slice(len(known), len(known) + _BATCH)
+        known = np.append(known, endings(scenario, i[batch], s[batch]))
+        if time.perf_counter() > deadline:
+            break
+    return Starts(i[: len(known)], s[: len(known)], known, scenario.segment()), len(known) / len(i)
+
+
+def _carried(carry: Any, most: int) -> NDArray[np.void]:
+    try:
+        known = np.frombuffer(base64.b64decode(carry or "", validate=True), ENDING)
+        if len(known) <= most and np.isin(known["kind"], range(len(ATTRACTOR_KINDS))).all():
+            return known
+    except (TypeError, ValueError):
+        pass
+    raise InputError("The unfinished starts that came with the request are damaged.")
+
+
+def _tally(starts: Starts) -> str:
+    counts = collections.Counter(_VERBS.get(kind, "undecided") for kind in starts.kinds)
+    if len(counts) == 1:
+        return f"All {len(starts.i)} {next(iter(counts))}"
+    return ", ".join(f"{count} {verb}" for verb, count in counts.most_common())
+
+
+def _endings(crowd: Crowd) -> list[Any]:
+    rows = [
+        [_in_full(crowd, fate), len(fate.members), _start_button(crowd.starts, fate)]
+        for fate in crowd.fates
+    ]
+    shown: list[Any] = [widgets.table("The endings", ["Ending", "Starts", "Try one"], rows)]
+    if waves := [percent(peak, 3) for peak in crowd.own_peaks[:_WAVES_LISTED]]:
+        more = ", …" if len(crowd.own_peaks) > _WAVES_LISTED else "."
+        shown.append(html.P(f"This run peaks at {', '.join(waves)}{more}", className="note"))
+    if isinstance(scenario := crowd.scenario, Hysteretic):
+        now, other = ("off", "on") if scenario.initial.relays == "off" else ("on", "off")
+        note = f"Between the thresholds, runs start with measures {now}. That can matter."
+        setting = {"path": "initial.relays", "value": other}
+        switch = widgets.button(f"Start with measures {other}", "restructure", setting)
+        shown += [html.P(note, className="note"), widgets.buttons(switch)]
+    return shown
+
+
+def _in_full(crowd: Crowd, fate: Fate) -> str:
+    outcomes = crowd.starts.outcomes[fate.members]
+    if fate.span:
+        levels = outcomes["limit_i"]
+        return f"{fate.name}, from {percent(levels.min(), 3)} to {percent(levels.max(), 3)}"
+    if fate.kind == "periodic":
+        low, high = outcomes["period"].min(), outcomes["period"].max()
+        period = number(low) if high < 1.01 * low else f"{number(low)} to {number(high)}"
+        return f"{fate.name}, every {period} {crowd.scenario.time_unit}"
+    if fate.kind == "undecided":
+        return "Undecided: still changing at the limit on steps"
+    return fate.name
+
+
+def _start_button(starts: Starts, fate: Fate) -> html.Button:
+    n = fate.members[0]
+    where = {"x": float(starts.i[n]), "y": float(starts.s[n])}
+    return widgets.button("Start there", "start-at", where, aria_label=f"Start there: {fate.name}")

@@ -1,0 +1,15 @@
+"""The Stability page's own settings."""
+
+from typing import Annotated
+
+from epi_hyst.parameters import Flag, Group, Number
+from epi_hyst.stability_analysis.arcs import MAX_ARCS
+
+ARC = Number("Arc", low=1, high=MAX_ARCS, whole=True)
+
+
+class Options(Group):
+    everywhere: Annotated[bool, Flag("All states")] = False
+    """Whether the starts cover every possible state, or only those near the equilibria."""
+    arc: Annotated[int, ARC] = 3
+    """If the run has fewer arcs, its last is shown."""
