@@ -71,6 +71,7 @@ def _reasons(scenario: Scenario) -> list[Any]:
             _part("Why: eigenvalues", "They speak only for starts close by.", "local"),
             widgets.charts(_eigenvalues()),
         ]
+    cards: list[Any]
     if isinstance(scenario, Hysteretic):
         steps = [
             widgets.button(label, "step-arc", {"by": by}, aria_label=f"{label} arc")

@@ -14,7 +14,9 @@ def certify(scenario: Backward) -> Certificate:
         requires, found = "R0 ≤ 1", f"R0 = {r0:.6g}, with no fold as χ = {scenario.chi:.4g} ≤ 1"
     else:
         requires, found = "R0 below the fold", f"R0 = {r0:.6g}, with the fold at {fold:.6g}"
-    dies_out = r0 <= 1 if fold is None else r0 < fold
+    dies_out: bool | None = r0 <= 1 if fold is None else r0 < fold
+    if leaving == 0:
+        found, dies_out = "it is undefined", None
     return Certificate(
         "The Poincaré–Bendixson theorem",
         "The infection dies out from every start.",

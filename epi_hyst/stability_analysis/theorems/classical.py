@@ -1,5 +1,6 @@
 """The two textbook results that take over where there is no outbreak, or no response to it."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -27,7 +28,8 @@ def without_memory(
 
 
 def persists(r0: float) -> Check:
-    return Check("The disease can persist", "R0 > 1", f"R0 = {r0:.6g}", r0 > 1)
+    found = f"R0 = {r0:.6g}" if math.isfinite(r0) else "infections never end, so R0 is undefined"
+    return Check("The disease can persist", "R0 > 1", found, 1 < r0 < math.inf)
 
 
 def turnover(symbol: str, rate: float) -> Check:
