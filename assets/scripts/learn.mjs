@@ -1,0 +1,9 @@
+// The Learn page.
+
+import { start as startLinks } from "./learn-links.mjs";
+import { startPlayground } from "./playground.mjs";
+
+export function start() {
+  startLinks();
+  startPlayground();
+}

@@ -1,0 +1,84 @@
+"""One share over time, beside the same run before a change."""
+
+import numpy as np
+
+from epi_hyst.engine.layout import Floats
+from epi_hyst.models import Hysteretic
+
+from .. import palette
+from ..live import Figure
+from ..narrative import story
+from ..outlook import Outlook
+from ..words import percent
+from .base import (
+    INFECTED_TITLE,
+    SUSCEPTIBLE_TITLE,
+    Axis,
+    Trace,
+    axis,
+    band,
+    figure,
+    infected_span,
+    labels,
+    line,
+)
+
+
+def infected_over_time(now: Outlook, before: Outlook | None) -> Figure:
+    """If anyone's response changes anything, a strip on top shows how many respond."""
+    scenario, path = now.scenario, now.path
+    span = infected_span(np.concatenate([o.path["i"] for o in (now, before) if o]), now.log)
+    y = axis(INFECTED_TITLE, span, log=now.log, percent=True)
+    traces, strip = [], {}
+    if isinstance(scenario, Hysteretic):
+        acts = bool(np.ptp(scenario.output_at(np.append(path["p"], 0))))
+        shading = band(path["t"], 0, path["p"] * acts, "Responding", palette.MEASURES)
+        outline = {"color": palette.MEASURES, "width": 1}
+        traces.append(shading | {"yaxis": "y2", "showlegend": acts, "line": outline})
+        ticks = {"tickvals": [0, 1], "ticktext": ["none", "all"], "fixedrange": True}
+        strip["yaxis2"] = axis("", (0, 1.05), domain=[0.87, 1], visible=acts) | ticks
+        y["domain"] = [0, 0.81 if acts else 1]
+        stops, starts = (levels[levels < span[1]] for levels in now.thresholds)
+        traces += _levels(starts, scenario.horizon, "start", palette.MEASURES, "dash", "top left")
+        traces += _levels(
+            stops, scenario.horizon, "stop", palette.NO_MEASURES, "dot", "bottom left"
+        )
+    traces += _both(now, before, "i", palette.INFECTED)
+    return figure(story(now), traces, _time(now), y, showlegend=True, **strip) | {
+        "track": [{"x": "t", "y": "i"}]
+    }
+
+
+def susceptible_over_time(now: Outlook, before: Outlook | None) -> Figure:
+    s = now.path["s"]
+    span = infected_span(np.concatenate([o.path["s"] for o in (now, before) if o]), log=False)
+    return figure(
+        f"The share susceptible goes from {percent(s[0])} to {percent(s[-1])}.",
+        _both(now, before, "s", palette.SUSCEPTIBLE),
+        _time(now),
+        axis(SUSCEPTIBLE_TITLE, (0, min(span[1], 1.02)), percent=True),
+        showlegend=True,
+    ) | {"track": [{"x": "t", "y": "s"}]}
+
+
+def _time(outlook: Outlook) -> Axis:
+    return axis(f"Time ({outlook.scenario.time_unit})", (0, outlook.scenario.horizon))
+
+
+def _both(now: Outlook, before: Outlook | None, column: str, colour: str) -> list[Trace]:
+    earlier = before.path if before else dict.fromkeys(now.path, np.empty(0))
+    return [
+        line(earlier["t"], earlier[column], "Before", palette.REFERENCE, width=1.3),
+        line(now.path["t"], now.path[column], "Now", colour, width=2.5),
+    ]
+
+
+def _levels(
+    levels: Floats, end: float, name: str, colour: str, dash: str, position: str
+) -> list[Trace]:
+    t = np.tile([0, end, np.nan], len(levels))
+    named = levels[:1]
+    return [
+        line(t, np.repeat(levels, 3), "", colour, width=1.2, dash=dash),
+        labels([end] * len(named), named, [name], position),
+    ]

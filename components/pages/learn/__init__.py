@@ -1,0 +1,21 @@
+"""Learn: lessons to predict and check, a Preisach playground, and the glossary."""
+
+from ...live import Handler, Page
+from . import actions, views
+from .layout import layout
+from .options import Options
+
+PAGE = Page(
+    name="learn",
+    path="/learn",
+    title="Learn",
+    layout=layout,
+    options=Options,
+    views={"show": Handler(views.show)},
+    actions={
+        "answer": Handler(actions.answer),
+        "ask-again": Handler(actions.ask_again),
+        "explore": Handler(actions.open_in_explore),
+    },
+    script="learn.mjs",
+)

@@ -1,0 +1,52 @@
+"""The charts that a lesson can ask for. Each draws the run now, and may recall the one before."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from epi_hyst.models import Hysteretic
+
+from ...figures.before_and_now import infected_over_time, susceptible_over_time
+from ...figures.loop import loop
+from ...figures.plane import plane
+from ...figures.portrait import portrait
+from ...figures.segment import segment_close_up
+from ...live import Figure
+from ...outlook import Outlook
+from ..explore.charts import CAPTIONS
+
+
+class Chart(NamedTuple):
+    title: str
+    how_to_read: str
+    draw: Callable[[Outlook, Outlook | None], Figure]
+    needs_relays: bool = False
+
+
+def _plane(now: Outlook, _: Outlook | None) -> Figure:
+    assert isinstance(now.scenario, Hysteretic)
+    return plane(now.scenario.density)
+
+
+CHARTS = {
+    "infected": Chart(
+        "Infected over time",
+        "The share of people who are infected at each moment. The grey line is the run before "
+        "the change. Any blue strip on top shows the share of people responding.",
+        infected_over_time,
+    ),
+    "susceptible": Chart(
+        "Susceptible over time",
+        "The share of people who can still catch it. The grey line is the run before the change.",
+        susceptible_over_time,
+    ),
+    "portrait": Chart(
+        CAPTIONS["portrait"].title,
+        "Each point is a moment: how many are infected, and how many can still catch it. Follow "
+        "the arrows. E_nat and E_int are where it would rest if nobody, or everyone, responded. "
+        "The grey line is the run before the change.",
+        lambda now, before: portrait(now, others=[before.path] if before else []),
+    ),
+    "loop": Chart(*CAPTIONS["loop"], lambda now, _: loop(now)),
+    "plane": Chart(*CAPTIONS["plane"], _plane, needs_relays=True),
+    "segment": Chart(*CAPTIONS["segment"], lambda now, _: segment_close_up(now), needs_relays=True),
+}

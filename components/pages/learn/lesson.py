@@ -1,0 +1,140 @@
+"""A lesson that is ready to teach: its scenarios checked, and the numbers in its text computed."""
+
+import contextlib
+import dataclasses
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+from epi_hyst.errors import InputError
+from epi_hyst.models import Hysteretic, Scenario
+from epi_hyst.parameters import Number, Parameter
+from epi_hyst.scenario import changed, from_paths, to_paths
+from epi_hyst.validation import flatten, refuse, refuse_unknown
+
+from ...outlook import Outlook
+from .charts import CHARTS
+from .lesson_file import ControlEntry, LessonFile, StepEntry
+from .quantities import filled
+
+
+class Panel(NamedTuple):
+    """One of the scenarios that a step shows side by side. A lone one has no name or title."""
+
+    name: str
+    title: str
+    before: Scenario
+
+    def moved(self, values: Mapping[str, Any]) -> Scenario:
+        """A control moves its field in every panel that has it."""
+        own = self.before.parameters()
+        return changed(self.before, {path: values[path] for path in values if path in own})
+
+
+class Control(NamedTuple):
+    path: str
+    parameter: Parameter
+    start: Any
+    to: Any
+    """Where answering moves it, or None to leave it at its start."""
+
+
+class Answer(NamedTuple):
+    text: str
+    why: str
+    right: bool
+
+
+@dataclasses.dataclass(frozen=True)
+class Step:
+    title: str
+    setting: str
+    question: str
+    answers: list[Answer]
+    explanation: str
+    panels: list[Panel]
+    controls: list[Control]
+    charts: tuple[str, ...]
+    log: bool
+    runs: Mapping[str, Outlook]
+    """What the text's numbers come from: "before" and "after", after a panel's name if any."""
+
+    @property
+    def has_timeline(self) -> bool:
+        """The staircase is drawn at the scrubber's time."""
+        return "plane" in self.charts
+
+
+class Lesson(NamedTuple):
+    title: str
+    steps: list[Step]
+
+
+def prepare(file: LessonFile) -> Lesson:
+    steps = []
+    for number, entry in enumerate(file.step, 1):
+        with _blaming(f"Step {number}"):
+            steps.append(_step(entry, flatten(file.scenario) | flatten(entry.scenario)))
+    return Lesson(file.title, steps)
+
+
+@contextlib.contextmanager
+def _blaming(place: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def _step(entry: StepEntry, shared: Mapping[str, Any]) -> Step:
+    with _blaming("scenario"):
+        panels = [
+            Panel(panel.name, panel.title, from_paths({**shared, **flatten(panel.scenario)}))
+            for panel in entry.panel
+        ] or [Panel("", "", from_paths(shared))]
+    with _blaming("control"):
+        controls = [_control(control, panels) for control in entry.control]
+        moves = {control.path: control.to for control in controls if control.to is not None}
+        runs = {
+            f"{panel.name}.{moment}".lstrip("."): Outlook(scenario, entry.log)
+            for panel in panels
+            for moment, scenario in (("before", panel.before), ("after", panel.moved(moves)))
+        }
+    for chart in entry.charts:
+        if CHARTS[chart].needs_relays and not all(isinstance(p.before, Hysteretic) for p in panels):
+            raise InputError(f"The {chart} chart needs a model with thresholds.")
+    if entry.panel and "plane" in entry.charts:
+        raise InputError("The plane chart follows one run, so it cannot go in panels.")
+    for run in runs.values():
+        _ = run.summary  # past the limit on steps, fail now rather than before a class
+    return Step(
+        entry.title,
+        filled(entry.setting, runs),
+        filled(entry.question, runs),
+        [Answer(filled(c.text, runs), filled(c.why, runs), c.right) for c in entry.choice],
+        filled(entry.explanation, runs),
+        panels,
+        controls,
+        entry.charts,
+        entry.log,
+        runs,
+    )
+
+
+def _control(entry: ControlEntry, panels: list[Panel]) -> Control:
+    scenarios = [panel.before for panel in panels]
+    owner = next((s for s in scenarios if entry.path in s.parameters()), None)
+    if owner is None:
+        raise refuse_unknown(entry.path, [path for s in scenarios for path in s.parameters()])
+    parameter = owner.parameters()[entry.path]
+    if entry.slider:
+        if not isinstance(parameter, Number):
+            raise InputError(f"{entry.path} is not a number, so it cannot have a slider.")
+        low, high = entry.slider
+        for end in (low, high):
+            if not parameter.accepts(end):
+                raise refuse(f"An end of the slider for {entry.path}", end, parameter.allowed)
+        parameter = dataclasses.replace(
+            parameter, slider=(low, high), log=parameter.log and low > 0
+        )
+    parameter = dataclasses.replace(parameter, label=entry.label or parameter.label)
+    return Control(entry.path, parameter, to_paths(owner)[entry.path], entry.to)

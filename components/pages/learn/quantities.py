@@ -1,0 +1,88 @@
+"""The numbers that a lesson's text can ask the engine for, as in {after.peak}."""
+
+import re
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+from epi_hyst.errors import InputError
+from epi_hyst.scenario import to_paths
+from epi_hyst.validation import refuse_unknown
+
+from ...outlook import Outlook
+from ...words import NOT_APPLICABLE, number, percent
+
+_GAP = re.compile(r"\{([\w.]+)\}")
+
+
+class Quantity(NamedTuple):
+    value: Callable[[Outlook], Any]
+    """None where it does not apply."""
+    show: Callable[[Any], str] = percent
+
+
+def _precise(share: float | None) -> str:
+    return percent(share, 3)
+
+
+def _rough(value: float | None) -> str:
+    return number(value, 2)
+
+
+def _last(outlook: Outlook, column: str) -> float | None:
+    return outlook.path[column][-1] if column in outlook.path else None
+
+
+def _mean(outlook: Outlook, column: str) -> float | None:
+    return outlook.run.long_run_means().get(column)
+
+
+QUANTITIES = {
+    "peak": Quantity(lambda o: o.summary["peak_i"]),
+    "peak_time": Quantity(lambda o: o.summary["peak_time"], _rough),
+    "infections": Quantity(lambda o: o.summary["infections"]),
+    "switches": Quantity(lambda o: o.summary["switches"], number),
+    "r0": Quantity(lambda o: o.summary["r0"], number),
+    "last_infected": Quantity(lambda o: o.summary["final_i"]),
+    "last_susceptible": Quantity(lambda o: o.summary["final_s"]),
+    "last_responding": Quantity(lambda o: _last(o, "p")),
+    "rest_infected": Quantity(lambda o: o.attractor.get("i"), _precise),
+    "rest_susceptible": Quantity(lambda o: o.attractor.get("s")),
+    "rest_responding": Quantity(lambda o: o.limit_response),
+    "period": Quantity(lambda o: o.attractor.get("period"), _rough),
+    "cycle_low": Quantity(lambda o: o.attractor.get("i_min")),
+    "cycle_high": Quantity(lambda o: o.attractor.get("i_max")),
+    "segment_low": Quantity(lambda o: (o.summary["segment"] or {}).get("i_low"), _precise),
+    "segment_high": Quantity(lambda o: (o.summary["segment"] or {}).get("i_high"), _precise),
+    "mean_infected": Quantity(lambda o: _mean(o, "i")),
+    "mean_output": Quantity(lambda o: _mean(o, o.scenario.output.column), _rough),
+}
+
+
+def filled(text: str, runs: Mapping[str, Outlook]) -> str:
+    return _GAP.sub(lambda gap: _shown(gap[1], runs), text).strip()
+
+
+def _shown(name: str, runs: Mapping[str, Outlook]) -> str:
+    for run, outlook in runs.items():
+        if not name.startswith(f"{run}."):
+            continue
+        wanted = name.removeprefix(f"{run}.")
+        if quantity := QUANTITIES.get(wanted):
+            if (text := quantity.show(quantity.value(outlook))) == NOT_APPLICABLE:
+                kind = outlook.attractor["kind"]
+                raise InputError(f"{{{name}}} has no value in that run, whose ending is {kind}.")
+            return text
+        if parameter := outlook.scenario.parameters().get(wanted):
+            value = to_paths(outlook.scenario)[wanted]
+            if isinstance(value, str):
+                return value
+            is_share = getattr(parameter, "unit", "").startswith("share")
+            return _precise(value) if is_share else number(value)
+    raise refuse_unknown(
+        name,
+        (
+            f"{run}.{known}"
+            for run in runs
+            for known in (*QUANTITIES, *runs[run].scenario.parameters())
+        ),
+    )

@@ -1,0 +1,34 @@
+"""The live results: a lesson's charts and sentences, or what the playground starts from."""
+
+import functools
+
+from ...live import Reply, Request
+from ...narrative import story
+from ...outlook import Outlook
+from . import library, playground
+from .charts import CHARTS
+from .options import GLOSSARY, PLAYGROUND
+from .place import locate, section
+
+
+def show(request: Request) -> Reply:
+    name = section(request)
+    if name == PLAYGROUND:
+        return playground.view(request)
+    if name == GLOSSARY or isinstance(library.read(library.lesson_files()[name]), str):
+        return Reply()
+
+    place = locate(request)
+    step, samples = place.step, 250 if request.moving else 500
+    now = {panel.name: Outlook(place.scenario(panel), step.log, samples) for panel in step.panels}
+    charts = {}
+    for chart, panel, kind in place.cards():
+        has_moved = now[panel.name].scenario != panel.before
+        before = step.runs[f"{panel.name}.before".lstrip(".")] if has_moved else None
+        charts[chart] = functools.partial(CHARTS[kind].draw, now[panel.name], before)
+    return Reply(
+        charts=charts,
+        text={f"sentence-{name}".rstrip("-"): story(outlook) for name, outlook in now.items()},
+        timeline=now[""].timeline() if step.has_timeline else None,
+        rough=request.moving,
+    )
