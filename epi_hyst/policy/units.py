@@ -16,9 +16,14 @@ DAYS_PER_MONTH = DAYS_PER_YEAR / 12
 PREVALENCE_UNITS = {
     "per_100k": "currently infected per 100,000",
     "people": "people currently infected",
-    "beds": "hospital beds in use",
+    "beds": "hospital beds needed",
     "percent": "% currently infected",
 }
+
+
+def tidy(value: float) -> float:
+    """Without a conversion's rounding error, so that a threshold typed at capacity equals it."""
+    return float(f"{value:.12g}")
 
 
 @dataclasses.dataclass(frozen=True)
@@ -47,7 +52,7 @@ class Units:
     @property
     def capacity(self) -> float:
         """The share infected at which every bed is taken. Above 1 if beds cannot run out."""
-        return self.share(self.setting.beds, "beds")
+        return tidy(self.share(self.setting.beds, "beds"))
 
     def new_cases_a_day(self, i: Any, s: Any, r0: Any) -> Any:
         return self.count(r0 * s * i, "people") / self.setting.infectious_days

@@ -39,7 +39,7 @@ def test_the_safe_region_matches_single_runs():
     region = safe_region(COVID, Limits(0.04, max_switches=8))
     assert np.isnan(region.peak_i[region.i_nat >= region.i_int[:, None]]).all()
     verdicts = set()
-    for row, column in [(10, 2), (40, 3), (40, 35), (55, 5)]:
+    for row, column in [(10, 2), (40, 1), (40, 35), (55, 5)]:
         run = summary(COVID, region.i_nat[column], region.i_int[row])
         assert region.peak_i[row, column] == pytest.approx(run["peak_i"], rel=1e-4)
         assert region.allowed[row, column] == (run["peak_i"] <= 0.04 and run["switches"] <= 8)

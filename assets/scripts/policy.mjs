@@ -1,0 +1,35 @@
+// Finishes the briefing that the server wrote: draws its charts into it as SVG, and saves it.
+
+import { download } from "./page.mjs";
+import { report } from "./problems.mjs";
+import { bus, state } from "./state.mjs";
+
+// The width of the text on A4, in CSS pixels.
+const WIDTH = 665;
+const HEIGHT = 270;
+const HEIGHT_WITH_STRIPS = 370;
+
+export function start() {
+  bus.addEventListener("change", saveBriefing);
+}
+
+async function saveBriefing() {
+  const { briefing } = state.data;
+  if (!briefing) return;
+  delete state.data.briefing;
+  try {
+    download({ name: "briefing.html", text: await withCharts(briefing), type: "text/html" });
+  } catch (error) {
+    report("action", { message: `The briefing's charts could not be drawn: ${error.message}` });
+  }
+}
+
+async function withCharts({ text, figures }) {
+  const page = new DOMParser().parseFromString(text, "text/html");
+  for (const [index, { data, layout }] of figures.entries()) {
+    const height = layout.yaxis.domain ? HEIGHT_WITH_STRIPS : HEIGHT;
+    const figure = { data, layout, config: { typesetMath: false } };
+    page.images[index].src = await Plotly.toImage(figure, { format: "svg", width: WIDTH, height });
+  }
+  return `<!DOCTYPE html>\n${page.documentElement.outerHTML}\n`;
+}

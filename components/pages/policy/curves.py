@@ -1,0 +1,154 @@
+"""Charts over days: one plan, several plans, and the spread of uncertain draws."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from epi_hyst.policy.uncertainty import Bands
+
+from ... import palette
+from ...figures.base import Axis, Trace, axis, band, figure, line, literal, round_up
+from ...live import Figure
+from ...words import number
+from .plan import Plan
+
+_LONGEST_LEGEND, _LONGEST_TICK = 32, 14
+_FLAT_SHADING = {"overlaying": "y", "range": [0, 1], "visible": False, "fixedrange": True}
+
+
+def course(plan: Plan, summary: str, log: bool = False) -> Figure:
+    """The infected against the capacity and the thresholds, with measures shaded."""
+    path, span = plan.outlook.path, (0, plan.last_day)
+    stops, starts = plan.outlook.thresholds
+    traces = [
+        band(plan.days, 0, path["p"], "Under measures", palette.MEASURES) | {"yaxis": "y2"},
+        levels(plan.count(starts), span, "Measures start", palette.MEASURES, "dash"),
+        levels(plan.count(stops), span, "Measures stop", palette.MEASURES, "dot"),
+        capacity_line(plan, span),
+        line(plan.days, plan.count(path["i"]), "Currently infected", plan.colour, width=2.5),
+    ]
+    y = level_axis(plan, plan.outcomes.peak_i)
+    if log:
+        one_person = plan.units.share(1, "people")
+        top = max(plan.outcomes.peak_i, min(plan.units.capacity, 1))
+        least = min(max(path["i"].min(), one_person / 10), top / 10)
+        y = axis(y["title"]["text"], plan.count(np.array([least / 2, 2 * top])), log=True)
+    return figure(summary, traces, day_axis(plan.last_day), y, yaxis2=_FLAT_SHADING)
+
+
+def new_cases(plan: Plan) -> Figure:
+    path = plan.outlook.path
+    daily = plan.units.new_cases_a_day(path["i"], path["s"], path["r0"])
+    return figure(
+        f"New cases reach about {number(daily.max(), 2)} a day.",
+        [line(plan.days, daily, "New cases a day", palette.INK, showlegend=False)],
+        day_axis(plan.last_day),
+        count_axis("New cases a day (people)", daily.max()),
+    )
+
+
+def overlay(plans: Sequence[Plan]) -> Figure:
+    """Each plan in its own days and people, above a strip that shows when it has measures on."""
+    first, last_day = plans[0], max(plan.last_day for plan in plans)
+    capacities = [plan.count(plan.units.capacity) for plan in plans]
+    shared = len({number(capacity, 9) for capacity in capacities}) == 1
+    traces = [capacity_line(first, (0, last_day))] if shared else []
+    for row, plan in enumerate(plans):
+        path, name = plan.outlook.path, _short(plan.name, _LONGEST_LEGEND)
+        group = {"legendgroup": str(row)}
+        hidden = {**group, "showlegend": False}
+        strip = band(plan.days, -row, 0.8 * path["p"] - row, "", plan.colour) | hidden
+        traces += [
+            line(plan.days, plan.count(path["i"]), name, plan.colour, dash=plan.dash) | group,
+            strip | {"yaxis": "y2", "fillcolor": palette.translucent(plan.colour, 0.75)},
+        ]
+        if not shared:
+            own = capacity_line(plan, (0, plan.last_day)) | hidden
+            style = {"color": plan.colour, "dash": plan.dash, "width": 1}
+            traces.append(own | {"line": style, "name": f"Capacity: {name}"})
+
+    top = max(plan.count(_reach(plan, plan.outcomes.peak_i)) for plan in plans)
+    split = 0.06 + 0.045 * len(plans)
+    strips = axis(
+        "Measures",
+        (0.9 - len(plans), 0.9),
+        domain=[0, split],
+        tickvals=[0.4 - row for row in range(len(plans))],
+        ticktext=[_short(plan.name, _LONGEST_TICK) for plan in plans],
+        showgrid=False,
+        fixedrange=True,
+    )
+    peaks = "; ".join(f"{plan.name}, {plan.level(plan.outcomes.peak_i)}" for plan in plans)
+    return figure(
+        f"Peaks, in {first.unit_name}: {peaks}.",
+        traces,
+        day_axis(last_day) | {"anchor": "y2"},
+        count_axis(level_title(first), top, domain=[split + 0.05, 1]),
+        yaxis2=strips,
+    )
+
+
+def fan(plan: Plan, bands: Bands, summary: str) -> Figure:
+    days, (lowest, low, middle, high, highest) = plan.units.days(bands.t), plan.count(bands.i)
+    inner = {"fillcolor": palette.translucent(palette.INFECTED, 0.4)}
+    traces = [
+        band(days, lowest, highest, "9 in 10 draws", palette.INFECTED),
+        band(days, low, high, "Half of the draws", palette.INFECTED) | inner,
+        line(days, middle, "Middle draw", palette.INFECTED, width=1.5, dash="dot"),
+        line(plan.days, plan.count(plan.outlook.path["i"]), plan.name, palette.INFECTED),
+        capacity_line(plan, (0, plan.last_day)),
+    ]
+    y = level_axis(plan, max(bands.i.max(), plan.outcomes.peak_i))
+    return figure(summary, traces, day_axis(plan.last_day), y)
+
+
+def ranked_peaks(plan: Plan, bands: Bands, summary: str) -> Figure:
+    peaks = np.sort(bands.peaks)
+    rank, over = np.arange(1, len(peaks) + 1) / len(peaks), peaks > plan.units.capacity
+    counts = plan.count(peaks)
+    traces = [
+        line(rank[~over], counts[~over], "Hospitals cope", palette.MEASURES, width=3),
+        line(rank[over], counts[over], "Over capacity", palette.INFECTED, width=3, dash="dot"),
+        capacity_line(plan, (0, 1)),
+    ]
+    x = axis("Draws, from the lowest peak to the highest", (0, 1), percent=True)
+    return figure(summary, traces, x, level_axis(plan, peaks[-1], "Peak: "))
+
+
+def capacity_line(plan: Plan, span: Sequence[float]) -> Trace:
+    name = f"Capacity ({number(plan.units.setting.beds)} beds)"
+    return levels([plan.count(plan.units.capacity)], span, name, palette.INK, "solid")
+
+
+def levels(ys: Any, span: Sequence[float], name: str, colour: str, dash: str) -> Trace:
+    xs = np.tile([*span, np.nan], len(ys))
+    return line(xs, np.repeat(ys, 3), name, colour, width=1.3, dash=dash, hoverinfo="skip")
+
+
+def day_axis(last_day: float) -> Axis:
+    return axis("Day", (0, last_day), hoverformat=",.1~f")
+
+
+def level_title(plan: Plan, before: str = "") -> str:
+    title = before + plan.unit_name
+    return title[0].upper() + title[1:]
+
+
+def level_axis(plan: Plan, peak: float, before: str = "") -> Axis:
+    return count_axis(level_title(plan, before), plan.count(_reach(plan, peak)))
+
+
+def count_axis(title: str, highest: float, **more: Any) -> Axis:
+    top = round_up(1.04 * highest)
+    return axis(title, (-0.015 * top, top), tickformat=",.6~r", hoverformat=",.4~r", **more)
+
+
+def _reach(plan: Plan, peak: float) -> float:
+    """Up to the capacity too, unless that would flatten the curve."""
+    capacity = plan.units.capacity
+    return max(peak, capacity) if capacity < 20 * peak or peak == 0 else peak
+
+
+def _short(name: str, longest: int) -> str:
+    return literal(name if len(name) <= longest else name[: longest - 1] + "…")

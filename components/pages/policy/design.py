@@ -1,0 +1,145 @@
+"""The second step: the thresholds with the fewest days under measures."""
+
+import functools
+from typing import Any, NamedTuple
+
+from dash import html
+
+from epi_hyst.models import Transmission
+from epi_hyst.policy.design import Answer, design
+from epi_hyst.policy.limits import Limits
+from epi_hyst.policy.trials import thresholds
+from epi_hyst.policy.wording import counted
+
+from ... import palette, widgets
+from ...live import Reply, Request
+from ...words import number, percent
+from .curves import overlay
+from .demands import limits, ranges_in_words, uncertain
+from .options import Options
+from .plan import Plan
+from .searching import limit_controls, obstacle, way_on, without_thresholds
+from .tables import Table, outcome_table
+
+_NARROW_GAP = 0.05
+
+
+class Advice(NamedTuple):
+    headline: str
+    notes: list[str]
+    best: Plan | None
+    r0_int_needed: float | None = None
+
+
+def layout(request: Request, plan: Plan) -> list[Any]:
+    how = (
+        "The curves count people who are currently infected, under your thresholds and under the "
+        "best ones. The strips below show when each has measures on."
+    )
+    waiting = html.P("Searching for the best thresholds…", className="answer")
+    return [
+        limit_controls(request, plan, "safe_draws"),
+        html.Div(id="obstacle"),
+        widgets.charts(
+            widgets.card("The best thresholds", html.Div(waiting, id="advice"), size="slow"),
+            widgets.chart("designed", "Yours and the best", how, size="slow big"),
+        ),
+    ]
+
+
+def view(request: Request, plan: Plan) -> Reply:
+    if found := obstacle(plan):
+        return Reply(children={"obstacle": way_on(found)})
+    if request.moving:
+        return Reply(rough=True)
+    advice = advise(plan, request.options)
+    parts: list[Any] = [html.P(advice.headline, className="answer", role="status")]
+    if advice.best is None:
+        if (needed := advice.r0_int_needed) is not None:
+            stronger = widgets.button("Try measures that strong", "apply", {"r0_int": needed})
+            parts.append(widgets.buttons(stronger))
+    else:
+        parts += [_apply_button(plan, advice.best), widgets.table(*side_by_side(plan, advice.best))]
+    parts += [html.P(note, className="note") for note in advice.notes]
+    plans = [plan, advice.best] if advice.best else [plan]
+    return Reply(charts={"designed": overlay(plans)}, children={"obstacle": [], "advice": parts})
+
+
+def advise(plan: Plan, options: Options) -> Advice:
+    asked = limits(plan, options)
+    scenario, ranges = uncertain(plan, options) if options.safe_draws else (plan.scenario, {})
+    sampling = (options.safe_draws / 100, options.draws, options.seed) if options.safe_draws else ()
+    answer = _search(without_thresholds(scenario), asked, tuple(ranges.items()), sampling)
+    notes = []
+    if answer["share_within"] is not None:
+        which = "They keep" if answer["feasible"] else "The thresholds with the lowest peak keep"
+        notes.append(
+            f"{which} {percent(answer['share_within'], 3)} of {number(options.draws)} draws "
+            f"within the limit, with {ranges_in_words(plan, options)}."
+        )
+    if options.max_switches is not None and asked.max_switches is None:
+        notes.append("The limit on switches is not used, as people do not all switch together.")
+    if not answer["feasible"]:
+        return Advice(_why_not(plan, options, answer), notes, None, answer["r0_int_needed"])
+
+    stop, start = answer["i_nat"], answer["i_int"]
+    chosen = plan.scenario.unchecked(thresholds(stop, start))
+    best = Plan(chosen, plan.unit, "Best found", palette.MEASURES, "dash")
+    within = f"within {_allowed_beds(plan, asked)}"
+    if answer["intervention_time"] < 1e-9:
+        return Advice(f"Hospitals stay {within} with no measures at all.", notes, best)
+    if start - stop < _NARROW_GAP * start:
+        notes.append("These thresholds nearly coincide. Ask for a least gap to keep them apart.")
+    lift = f"stop them at {plan.level(stop)}" if stop else "never stop them"
+    begin = "at once" if start <= plan.scenario.initial.i else f"at {plan.amount(start)}"
+    days = counted(best.outcomes.days_under_measures, "day")
+    headline = f"Start measures {begin}, and {lift}. Hospitals stay {within}, for {days} under "
+    return Advice(headline + "measures.", notes, best)
+
+
+def side_by_side(plan: Plan, best: Plan) -> Table:
+    table = outcome_table([plan, best], "peak", "over", "under", "starts")
+    rows = [
+        [label, *(plan.level(getattr(each.pair, name)) for each in (plan, best))]
+        for label, name in (("Start measures at", "i_int"), ("Stop measures at", "i_nat"))
+    ]
+    return Table("Yours and the best", table.header, [*rows, *table.rows])
+
+
+def _apply_button(plan: Plan, best: Plan) -> html.Div:
+    assert best.pair is not None
+    # The button stays once it has been used, so that the keyboard's focus is not lost.
+    pair = {"stop": best.pair.i_nat, "start": best.pair.i_int}
+    button = widgets.button("Apply these thresholds", "apply", pair, primary=True, id="apply")
+    in_use = html.Span("✓ In use" if best.scenario == plan.scenario else "", className="in-use")
+    return widgets.buttons(button, in_use)
+
+
+def _allowed_beds(plan: Plan, asked: Limits) -> str:
+    return counted(plan.units.count(asked.max_peak, "beds"), "bed", 3)
+
+
+def _why_not(plan: Plan, options: Options, answer: Answer) -> str:
+    asked, lowest, needed = limits(plan, options), answer["lowest_peak"], answer["r0_int_needed"]
+    failure = f"No thresholds keep hospitals within {_allowed_beds(plan, asked)}"
+    if lowest <= asked.max_peak and options.safe_draws:
+        return f"{failure} in {number(options.safe_draws)}% of the draws."
+    peak = plan.beds(lowest) + f" ({plan.amount(lowest)})" * (plan.unit != "beds")
+    remedy = "Within these limits, no strength of measures would be enough."
+    if needed is not None:
+        remedy = (
+            f"Measures would have to be stronger, and bring the spread with measures from "
+            f"{number(plan.scenario.r0_int)} down to {number(needed, 4)}."
+        )
+    return (
+        f"{failure}. The lowest peak that they reach needs {peak}, and everyone under measures "
+        f"from the first day would need {plan.beds(answer['full_measures_peak'])}. {remedy}"
+    )
+
+
+@functools.lru_cache(maxsize=64)
+def _search(
+    scenario: Transmission, asked: Limits, ranges: tuple[Any, ...], sampling: tuple[Any, ...]
+) -> Answer:
+    robust = dict(zip(("share", "draws", "seed"), sampling, strict=False))
+    return design(scenario, **vars(asked), ranges=dict(ranges) or None, **robust)

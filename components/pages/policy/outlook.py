@@ -1,0 +1,50 @@
+"""The first step: what happens under the present thresholds."""
+
+from typing import Any
+
+from dash import html
+
+from ... import widgets
+from ...controls import option
+from ...live import Reply, Request
+from .curves import course, new_cases
+from .plan import Plan
+from .summary import verdict
+from .tables import outcome_table
+
+HOW_TO_READ = (
+    "The orange line counts people who are infected on that day, not new cases. Above the capacity "
+    "line, hospitals have too few beds. Measures start when it rises to the dashed line, and stop "
+    "when it falls to the dotted one. The height of the blue shading is the share of people who "
+    "follow them."
+)
+
+
+def layout(request: Request, _: Plan) -> list[Any]:
+    tools = [option(request, "log")]
+    return [
+        widgets.charts(
+            widgets.chart(
+                "course", "Do hospitals cope?", HOW_TO_READ, tools=tools, size="wide big"
+            ),
+            widgets.card("All outcomes", html.Div(id="outcomes")),
+            widgets.chart(
+                "new-cases",
+                "New cases",
+                "People who catch it on each day, whether or not they are tested. The thresholds "
+                "do not refer to this number, but to everyone who is currently infected.",
+                size="big",
+            ),
+        )
+    ]
+
+
+def view(request: Request, plan: Plan) -> Reply:
+    return Reply(
+        charts={
+            "course": lambda: course(plan, verdict(plan), request.options.log),
+            "new-cases": lambda: new_cases(plan),
+        },
+        children={} if request.moving else {"outcomes": widgets.table(*outcome_table([plan]))},
+        rough=request.moving,
+    )

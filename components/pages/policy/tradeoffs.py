@@ -1,0 +1,110 @@
+"""The third step: what a lower peak costs, which thresholds are safe, and what division costs."""
+
+import functools
+from typing import Any
+
+import numpy as np
+from dash import html
+
+from epi_hyst.policy.tradeoffs import DividedPublic, Front, divided_public, front, safe_region
+from epi_hyst.policy.wording import counted
+
+from ... import widgets
+from ...live import Figure, Reply, Request
+from .demands import limits
+from .options import Options
+from .plan import Plan
+from .searching import limit_controls, obstacle, way_on, without_thresholds
+from .tradeoff_charts import divided_chart, front_chart, safe_chart
+
+CAPTIONS = {
+    "front": (
+        "What does a lower peak cost?",
+        "Each dot is a pair of thresholds that no other tried beats on both the peak and the days "
+        "under measures. Lower and further left is better.",
+    ),
+    "safe": (
+        "Which thresholds are safe?",
+        "Each cell is a pair of thresholds. Blue cells meet all your limits, and lighter ones need "
+        "fewer days under measures. The lower right is empty, as the stop is below the start.",
+    ),
+    "divided": (
+        "What if people do not all follow?",
+        "Further right, people differ more in when they act, so some act late. The line is the "
+        "latest typical start with which hospitals cope. The stop keeps its proportion to it.",
+    ),
+}
+_CLICKS = {"front": "load-point", "safe": "load-cell"}
+
+_front = functools.lru_cache(maxsize=32)(front)
+
+
+def layout(request: Request, plan: Plan) -> list[Any]:
+    cards = []
+    for name, (title, how) in CAPTIONS.items():
+        click, size = _CLICKS.get(name), "slow big" if name in _CLICKS else "slow wide"
+        card = widgets.chart(name, title, how, click=click, size=size)
+        card.children.insert(1, html.P(id=f"{name}-lesson", className="lesson"))
+        cards.append(card)
+    return [limit_controls(request, plan), html.Div(id="obstacle"), widgets.charts(*cards)]
+
+
+def view(request: Request, plan: Plan) -> Reply:
+    if found := obstacle(plan):
+        return Reply(children={"obstacle": way_on(found)})
+    if request.moving:
+        return Reply(rough=True)
+    drawn = figures(plan, request.options)
+    lessons = {
+        f"{name}-lesson": chart["summary"] + " Click one to use it." * (name in _CLICKS)
+        for name, chart in drawn.items()
+    }
+    return Reply(charts=drawn, text=lessons, children={"obstacle": []})
+
+
+def figures(plan: Plan, options: Options) -> dict[str, Figure]:
+    """Their summaries state what each has to teach."""
+    asked = limits(plan, options)
+    choices = _front(without_thresholds(plan.scenario), asked)
+    region = safe_region(plan.scenario, asked)
+    price = divided_public(plan.scenario, asked.max_peak)
+    safe = "No pair of thresholds on this map meets the limits."
+    if region.allowed.any():
+        latest = region.i_int[region.allowed.any(axis=1)].max()
+        safe = f"The safe pairs on this map start at {plan.amount(latest)} or earlier."
+    return {
+        "front": front_chart(plan, choices, _cost(plan, choices, asked.max_peak)),
+        "safe": safe_chart(plan, region, asked, safe),
+        "divided": divided_chart(plan, price, _price(plan, price)),
+    }
+
+
+def _cost(plan: Plan, choices: Front, max_peak: float) -> str:
+    if not len(choices.peak_i):
+        return "No thresholds meet the limits on the gap and on switches."
+    days = [counted(day, "day") for day in plan.units.days(choices.intervention_time)]
+    coping = np.flatnonzero(choices.peak_i <= max_peak)
+    lowest = f"The lowest peak, {plan.beds(choices.peak_i[0])}, takes {days[0]} under measures."
+    if not len(coping):
+        return f"{lowest} No dot is within the limit."
+    return f"{lowest} Of the dots within the limit, the cheapest takes {days[coping[-1]]}."
+
+
+def _price(plan: Plan, price: DividedPublic) -> str:
+    possible = np.flatnonzero(np.isfinite(price.i_int))
+    if not len(possible):
+        return "However united people are, no start is early enough."
+    first, last = possible[[0, -1]]
+    days = plan.units.days(price.start_time)
+    if np.isnan(days[possible]).all():
+        return "Hospitals cope even if infections never reach the typical start."
+
+    def start(row: int) -> str:
+        day = f" (day {days[row]:,.0f})" if np.isfinite(days[row]) else ""
+        return plan.level(price.i_int[row]) + day
+
+    united = "If everyone acts together" if first == 0 else "At the least"
+    said = f"{united}, measures can wait until {plan.unit_name} reach {start(first)}."
+    if last > first:
+        said += f" With a spread of {plan.level(price.sigma[last])}, it is {start(last)}."
+    return said + " With more, no start is early enough." * bool(last < len(price.sigma) - 1)
