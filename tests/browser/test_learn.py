@@ -115,7 +115,8 @@ def test_the_playground_loses_no_turn_however_fast_the_hand(dashboard):
     # All within one frame, so that nothing is drawn in between.
     levels = dashboard.field("learn.level", "[type=range]").evaluate(
         """(slider, stops) => stops.map((stop) => {
-            Object.getOwnPropertyDescriptor(HTMLInputElement.prototype, "value").set.call(slider, stop);
+            const { set } = Object.getOwnPropertyDescriptor(HTMLInputElement.prototype, "value");
+            set.call(slider, stop);
             slider.dispatchEvent(new Event("input", { bubbles: true }));
             return Number(slider.getAttribute("aria-valuetext"));
         })""",
