@@ -26,25 +26,28 @@ class Look(NamedTuple):
     tag: str
     """Written on the region, so that colour is not all that tells it apart."""
     phrase: str
-    """Completes "The run …"."""
+    """Completes "These runs …"."""
     colour: str
 
 
 _COLOURS = palette.ATTRACTORS
 _LOOKS = {
-    "periodic": Look("Cycles", "Cycle", "cycles", _COLOURS["cycle"]),
+    "periodic": Look("Cycles", "Cycle", "cycle", _COLOURS["cycle"]),
     "E_int": Look(
-        "Rests, all respond (E_int)", "E_int", "rests with all responding", _COLOURS["intervening"]
+        "Rests, all respond (E_int)",
+        "E_int",
+        "settle with everyone responding",
+        _COLOURS["intervening"],
     ),
     "E_nat": Look(
-        "Rests, none respond (E_nat)", "E_nat", "rests with none responding", _COLOURS["natural"]
+        "Rests, none respond (E_nat)", "E_nat", "settle with nobody responding", _COLOURS["natural"]
     ),
-    "endemic": Look("Stays endemic", "Endemic", "stays endemic", _COLOURS["endemic"]),
-    "infection-free": Look("Dies out", "Dies out", "dies out", _COLOURS["infection-free"]),
-    "undecided": Look("Undecided", "Undecided", "is undecided", _COLOURS["undecided"]),
+    "endemic": Look("Stays endemic", "Endemic", "stay endemic", _COLOURS["endemic"]),
+    "infection-free": Look("Dies out", "Dies out", "die out", _COLOURS["infection-free"]),
+    "undecided": Look("Undecided", "Undecided", "are undecided", _COLOURS["undecided"]),
 }
 _PARTLY = Look(
-    "Rests, some respond", "Some respond", "rests with some responding", _COLOURS["endemic"]
+    "Rests, some respond", "Some respond", "settle with some responding", _COLOURS["endemic"]
 )
 
 

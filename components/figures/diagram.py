@@ -12,13 +12,13 @@ from ..live import Figure
 from ..map_cells import DIAGRAM_POINT, ENDINGS
 from ..progressive_map import Progress
 from ..words import number, percent
-from .base import LOG_FLOOR, Trace, axis, figure, infected_span, line, points
-from .heatmap import blank_reasons, map_axis, parameter_name
+from .base import LOG_FLOOR, Trace, axis, figure, infected_span, line, literal, points
+from .heatmap import blank_reasons, map_axis, quoted_label
 
 _VERBS = {"periodic": "cycles", "infection-free": "dies out", "undecided": "is undecided"}
 _MOST_STRETCHES = 4
 # Troughs can be hundreds of decades deep, which would flatten all else on a log axis.
-_MOST_DECADES = 8
+_MOST_DECADES = 16
 
 
 def diagram(scenario: Scenario, progress: Progress, *, log: bool = False) -> Figure:
@@ -27,36 +27,36 @@ def diagram(scenario: Scenario, progress: Progress, *, log: bool = False) -> Fig
     x, found = level.x, np.ascontiguousarray(level.values[0]).view(DIAGRAM_POINT)[:, 0]
     names = ("limit_i", "i_min", "i_max", "segment", "stable", "unstable")
     span = _span(np.concatenate([found[name].ravel() for name in names]), log)
-    floor = span[0] if log else 0.0
-    limit, i_min, i_max, segment, stable, unstable = (np.maximum(found[n], floor) for n in names)
-    if log:
-        limit = np.where(found["limit_i"] == 0, 1.3 * floor, limit)
-    undecided = x[found["ending"] == ENDINGS.index("undecided")]
-    blank = x[level.blanks[0] > 0]
-    reasons = blank_reasons(scenario, progress)
+    limit, i_min, i_max, segment, stable, unstable = (
+        np.maximum(found[name], LOG_FLOOR * log) for name in names
+    )
+
+    def dots(levels: Floats, name: str, colour: str, symbol: str, size: float) -> Trace:
+        levels = levels.reshape(len(x), -1)
+        row, column = np.nonzero(np.isfinite(levels))
+        return points(x[row], levels[row, column], name, colour, symbol=symbol, size=size)
+
+    def at_foot(where: Any, name: str, colour: str, symbol: str) -> Trace:
+        """These have no level of I to show, which the hover must not pretend."""
+        levels = np.where(where, 2 * span[0] if log else 0, np.nan)
+        return dots(levels, name, colour, symbol, 7) | {"hoverinfo": "x+name"}
+
+    ends = {name: found["ending"] == index for index, name in enumerate(ENDINGS)}
+    reasons, blanks = blank_reasons(scenario, progress), level.blanks[0]
     why = {
-        "text": [f"Blank: {reasons[n - 1]}" for n in level.blanks[0] if n],
+        "text": [literal(f"Blank: {reasons[n - 1]}") for n in blanks if n],
         "hoverinfo": "x+text",
     }
-    foot = 1.3 * floor
-
-    def equilibria(levels: Floats, name: str, symbol: str) -> Trace:
-        at = np.broadcast_to(x[:, None], levels.shape)[np.isfinite(levels)]
-        return points(
-            at, levels[np.isfinite(levels)], name, palette.EQUILIBRIUM, symbol=symbol, size=7
-        )
-
     traces = [
         _range(x, i_min, i_max, "Cycle's range", palette.INFECTED, "dot"),
-        _range(
-            x, segment[:, 0], segment[:, 1], "Equilibrium segment", palette.EQUILIBRIUM, "solid"
-        ),
-        equilibria(stable, "Equilibrium", "diamond"),
-        equilibria(unstable, "Unstable", "x-thin-open"),
-        points(x[np.isfinite(limit)], limit[np.isfinite(limit)], "Ends here", size=3.5),
-        points(undecided, 0 * undecided + foot, "Undecided", palette.REFERENCE, symbol="star"),
-        points(blank, 0 * blank + foot, "Blank", palette.REFERENCE, symbol="line-ns-open") | why,
-        line(x, found["peak_i"], "Peak", palette.INFECTED, yaxis="y2"),
+        _range(x, segment[:, 0], segment[:, 1], "Segment", palette.EQUILIBRIUM, "solid"),
+        dots(stable, "Equilibrium", palette.EQUILIBRIUM, "diamond", 8),
+        dots(unstable, "Unstable", palette.EQUILIBRIUM, "x-thin-open", 5),
+        dots(np.where(ends["infection-free"], np.nan, limit), "End", palette.INK, "circle", 3.5),
+        at_foot(ends["infection-free"], "Dies out", palette.SUSCEPTIBLE, "square"),
+        at_foot(ends["undecided"], "Undecided", palette.REFERENCE, "star"),
+        at_foot(blanks > 0, "Blank", palette.REFERENCE, "line-ns-open") | why,
+        line(x, found["peak_i"], "Peak", palette.INFECTED, yaxis="y2", showlegend=False),
     ]
     return figure(
         _summary(scenario, progress, x, found),
@@ -86,7 +86,7 @@ def _range(x: Floats, low: Floats, high: Floats, name: str, colour: str, dash: s
 
 
 def _summary(scenario: Scenario, progress: Progress, x: Floats, found: Any) -> str:
-    name = parameter_name(scenario, progress.x.path)
+    name = quoted_label(scenario, progress.x.path)
     valid = np.isfinite(found["ending"])
     if not valid.any():
         why = ", or ".join(blank_reasons(scenario, progress)) or "it is still being computed"

@@ -19,6 +19,7 @@ from .base import Axis, Trace, axis, compact, figure, literal, round_up, subscri
 
 _CENTRED = {"xref": "paper", "yref": "paper", "x": 0.5, "y": 0.5, "showarrow": False}
 _MOST_CONTOURS = 9
+_LONGEST_UPRIGHT_TITLE = 28
 # The scales look the same in both themes, so these must not be swapped in the dark one.
 _DARK_LINE, _LIGHT_LINE = palette.translucent(palette.INK, 0.85), "#ffffff"
 _LINE_SCALE = [[0, _DARK_LINE], [0.68, _DARK_LINE], [0.68, _LIGHT_LINE], [1, _LIGHT_LINE]]
@@ -93,7 +94,7 @@ def map_figure(
         finding = f"every cell is blank, as {why}"
         annotations = [{"text": "<br>".join(["Blank:", *map(literal, reasons)]), **_CENTRED}]
     x, y = (parameter_name(scenario, side.path) for side in (progress.x, progress.y))
-    axes = map_axis(scenario, progress.x), map_axis(scenario, progress.y)
+    axes = map_axis(scenario, progress.x), map_axis(scenario, progress.y, upright=True)
     summary = f"{title} over {x} and {y}: {finding}."
     marker = {"x": progress.x.path, "y": progress.y.path}
     return figure(summary, [*traces, *blanks], *axes, annotations=annotations) | {"marker": marker}
@@ -131,24 +132,29 @@ def blank_reasons(scenario: Scenario, progress: Progress) -> list[str]:
 
     def label(word: re.Match[str]) -> str:
         is_path = word[0] in parameters and (word.start() == 0 or bool(set("._") & set(word[0])))
-        return f"“{parameters[word[0]].label}”" if is_path else word[0]
+        return quoted_label(scenario, word[0]) if is_path else word[0]
 
     return [re.sub(r"\w+(\.\w+)*", label, reason) for reason in progress.reasons]
 
 
 def parameter_name(scenario: Scenario, path: str) -> str:
     """With its row, if it is in one: "Tier 2: Start measures at (I_int)"."""
-    return row_prefix(path) + numeric_parameters(scenario)[path].title
+    return _row_prefix(path) + numeric_parameters(scenario)[path].title
 
 
-def row_prefix(path: str) -> str:
+def quoted_label(scenario: Scenario, path: str) -> str:
+    """For use within a sentence."""
+    return f"“{_row_prefix(path)}{numeric_parameters(scenario)[path].label}”"
+
+
+def _row_prefix(path: str) -> str:
     match path.split("."):
         case [_, rows, index, *_]:
             return f"{rows[:-1].capitalize()} {int(index) + 1}: "
     return ""
 
 
-def map_axis(scenario: Scenario, side: MapAxis) -> Axis:
+def map_axis(scenario: Scenario, side: MapAxis, *, upright: bool = False) -> Axis:
     """Reaches half a cell beyond the outer values. A new range undoes any zoom by hand."""
     low, high = (math.log(end) if side.log else end for end in (side.low, side.high))
     half_cell = (high - low) / max(side.size - 1, 1) / 2
@@ -156,4 +162,7 @@ def map_axis(scenario: Scenario, side: MapAxis) -> Axis:
     title = parameter_name(scenario, side.path)
     if unit := numeric_parameters(scenario)[side.path].unit:
         title += f", {unit}"
+    if upright and len(title) > _LONGEST_UPRIGHT_TITLE:
+        middle = min(re.finditer(" ", title), key=lambda gap: abs(gap.end() - len(title) / 2))
+        title = f"{title[: middle.start()]}<br>{title[middle.end() :]}"
     return axis(title, span, log=side.log, showgrid=False, uirevision=repr(side))

@@ -1,0 +1,185 @@
+"""What clicks, zooms and menus on Maps do."""
+
+import dataclasses
+import math
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+import numpy as np
+
+from epi_hyst.analysis.metrics import metrics_for
+from epi_hyst.analysis.sweep import numeric_parameters
+from epi_hyst.errors import InputError, ScenarioError
+from epi_hyst.models import Scenario
+from epi_hyst.parameters import Choice, Group, Number
+from epi_hyst.scenario import changed
+from epi_hyst.validation import refuse
+
+from ...actions import SCENARIO_ACTIONS, Setting
+from ...live import Handler, Reply, Request, link
+from ...progressive_map import MapAxis
+from .examples import EXAMPLES
+from .kept import kept
+from .options import NARROWEST, NO_PATH, Options, Side, above_zero, axis_paths, settings_for
+from .outcomes import metric_map
+
+Coordinate = Annotated[float | None, Number("Coordinate", low=-1e30, high=1e30)]
+
+
+class Click(Group):
+    x: Coordinate = None
+    y: Coordinate = None
+
+
+class Zoom(Group):
+    x_low: Coordinate = None
+    x_high: Coordinate = None
+    y_low: Coordinate = None
+    y_high: Coordinate = None
+
+
+class Chosen(Group):
+    name: Annotated[str, Choice("Example", options={n: e.label for n, e in EXAMPLES.items()})]
+
+
+def show_example(request: Request) -> Reply:
+    example = EXAMPLES[request.checked(Chosen).name]
+    return _starting_afresh(Reply(scenario=example.scenario), example.scenario, example.options)
+
+
+def choose_axis(request: Request) -> Reply:
+    """Choosing the other axis's parameter swaps the two."""
+    name, path = _side_and_value(request, "path")
+    other = "y" if name == "x" else "x"
+    sides = {name: Side(path=path)}
+    if getattr(request.options, other).path == path:
+        displaced = getattr(request.options, name)
+        sides = {name: getattr(request.options, other), other: displaced}
+        if displaced.path == NO_PATH:
+            sides[other] = Side()
+    return _starting_afresh(Reply(), request.scenario, request.options.unchecked(sides))
+
+
+def choose_scale(request: Request) -> Reply:
+    name, value = _side_and_value(request, "log")
+    settings = settings_for(request.scenario, request.options)
+    changes: dict[str, Any] = {f"maps.{name}.log": value == "true"}
+    if value == "true" and (axis := settings.sides().get(name)):
+        changes[f"maps.{name}.low"] = above_zero(request.scenario, axis).low
+    return Reply(changes=changes)
+
+
+def choose_contours(request: Request) -> Reply:
+    """Redraws the finished map. One that is still being computed finds the setting by itself."""
+    settings = settings_for(request.scenario, request.options)
+    wanted = request.checked(Setting).value == "true"
+    reply = Reply(changes={"maps.contours": wanted})
+    if progress := kept(request, settings, "map"):
+        reply.charts = {"map": metric_map(request.scenario, progress, settings.metric, wanted)}
+    return reply
+
+
+def choose_cell(request: Request) -> Reply:
+    return _go_to_nearest(request, settings_for(request.scenario, request.options).sides())
+
+
+def choose_point(request: Request) -> Reply:
+    return _go_to_nearest(request, {"x": settings_for(request.scenario, request.options).x})
+
+
+def _go_to_nearest(request: Request, sides: Mapping[str, MapAxis]) -> Reply:
+    click, changes = request.checked(Click), {}
+    for name, axis in sides.items():
+        if (wanted := getattr(click, name)) is not None:
+            values = axis.values()
+            changes[axis.path] = float(values[np.argmin(np.abs(values - wanted))])
+    try:
+        changed(request.scenario, changes)
+    except ScenarioError as error:
+        raise InputError(f"That cell is blank, so it has no run: {error}") from None
+    return Reply(changes=changes)
+
+
+def zoom(request: Request) -> Reply:
+    """With no range, goes back to the one before the first zoom, or else to the sliders' own."""
+    scenario, wanted = request.scenario, request.checked(Zoom)
+    settings = settings_for(scenario, request.options)
+    before = request.data.get("unzoomed")
+    changes: dict[str, Any] = {}
+    if wanted == Zoom():
+        sides = {
+            name: Side(path=axis.path, log=axis.log) for name, axis in settings.sides().items()
+        }
+        whole = settings_for(scenario, request.options.unchecked(sides)).to_paths()
+        ranges = _ranges(before if isinstance(before, dict) else whole)
+        return Reply(changes=ranges, data={"unzoomed": None})
+    for name, axis in settings.sides().items():
+        ends = getattr(wanted, f"{name}_low"), getattr(wanted, f"{name}_high")
+        if None not in ends:
+            low, high = _zoomed(scenario, axis, *sorted(ends))
+            changes |= {f"maps.{name}.low": low, f"maps.{name}.high": high}
+    return Reply(changes=changes, data={"unzoomed": before or settings.to_paths()})
+
+
+def zoom_diagram(request: Request) -> Reply:
+    """Its vertical axes are results, which the browser zooms by itself."""
+    across = {name: end for name, end in request.argument.items() if name.startswith("x_")}
+    if request.argument and not across:
+        return Reply()
+    return zoom(dataclasses.replace(request, argument=across))
+
+
+def _ranges(paths: Mapping[str, Any]) -> dict[str, Any]:
+    names = (f"maps.{side}.{field}" for side in "xy" for field in ("low", "high", "log"))
+    return {name: paths[name] for name in names if name in paths}
+
+
+def _zoomed(scenario: Scenario, axis: MapAxis, low: float, high: float) -> tuple[float, float]:
+    """In round numbers, and within what the parameter allows."""
+    parameter = numeric_parameters(scenario)[axis.path]
+    low, high = (min(max(end, parameter.low), parameter.high) for end in (low, high))
+    if high - low < 2 * max(NARROWEST * high, 1e-30) or (axis.log and low == 0):
+        raise InputError("The map cannot zoom in that far. Double-click it to zoom out.")
+    if parameter.whole:
+        return math.floor(low), math.ceil(high)
+    digits = 3 + max(0, math.floor(math.log10(high / (high - low))))
+    return float(f"{low:.{digits}g}"), float(f"{high:.{digits}g}")
+
+
+def open_in_explore(request: Request) -> Reply:
+    return Reply(go_to=link("/", request.scenario, request.travelling()))
+
+
+def _side_and_value(request: Request, field: str) -> tuple[str, str]:
+    setting = request.checked(Setting)
+    sides = {f"maps.{name}.{field}": name for name in "xy"}
+    if setting.path not in sides:
+        raise refuse("path", setting.path, " or ".join(sides))
+    return sides[setting.path], setting.value
+
+
+def _starting_afresh(reply: Reply, scenario: Scenario, options: Options) -> Reply:
+    reply.changes = {"maps": None, **settings_for(scenario, options).to_paths()}
+    reply.data, reply.relayout = {"unzoomed": None}, True
+    return reply
+
+
+def _keeping_what_applies(action: Handler) -> Handler:
+    """After a new shape or model, the map keeps its metric and axes as far as they still exist."""
+
+    def answer(request: Request) -> Reply:
+        reply, options = action.answer(request), request.options
+        if (new := reply.scenario) is None:
+            return reply
+        known = [*axis_paths(new), NO_PATH] if new.model == request.scenario.model else [NO_PATH]
+        lost: dict[str, Any] = {n: Side() for n in "xy" if getattr(options, n).path not in known}
+        if new.model != request.scenario.model:
+            lost["log"] = None
+        if options.metric not in metrics_for(new):
+            lost["metric"] = Options().metric
+        return _starting_afresh(reply, new, options.unchecked(lost)) if lost else reply
+
+    return dataclasses.replace(action, answer=answer)
+
+
+SCENARIO_CHANGES = {name: _keeping_what_applies(do) for name, do in SCENARIO_ACTIONS.items()}

@@ -1,0 +1,161 @@
+"""The layout of Maps."""
+
+import json
+from typing import Any
+
+from dash import html
+
+from epi_hyst.analysis.metrics import METRICS, metrics_for
+from epi_hyst.analysis.sweep import numeric_parameters
+from epi_hyst.models import Scenario
+from epi_hyst.parameters import Choice, declared
+from epi_hyst.scenario import as_text
+
+from ... import widgets
+from ...controls import control, option
+from ...figures.heatmap import parameter_name
+from ...live import Request
+from ...progressive_map import MapAxis
+from ...scenario_panel import scenario_panel
+from .examples import EXAMPLES
+from .options import NO_PATH, Settings, Side, axis_paths, settings_for
+from .outcomes import STYLES, titled
+
+_SIDES = {"x": "Horizontal axis", "y": "Vertical axis"}
+_READING_A_MAP = (
+    "Every cell is a run of its own, and the ring is this scenario. Click a cell to see its run, "
+    "or move the ring with the two axes' sliders. Zooming computes the new range afresh."
+)
+_READING_A_DIAGRAM = (
+    "Each position along the axis is a run of its own, and the upright line is this scenario. The "
+    "top panel has its peak. Below, a small dot is where it comes to rest, and a dotted band is "
+    "the range of a cycle. The solid band and the diamonds are all the levels at which it could "
+    "rest, and crosses are equilibria that it moves away from. Click the lower panel to go there."
+)
+_READING_A_RUN = (
+    "The scenario marked on the other charts, over time. The height of any blue shading is the "
+    "share of people responding. Grey lines are the same outbreak, made simpler."
+)
+
+
+def layout(request: Request) -> html.Div:
+    scenario = request.scenario
+    settings = settings_for(scenario, request.options)
+    cards = [_diagram(request, settings), _trajectory(request)]
+    if settings.y:
+        cards = [_map(request, settings), *reversed(cards)]
+    columns = widgets.two_columns(
+        [_map_controls(request, settings), *scenario_panel(scenario)],
+        [
+            widgets.sentence(),
+            widgets.headline_numbers(_headlines(scenario, settings)),
+            _examples(scenario),
+            widgets.charts(*cards),
+        ],
+    )
+    paths = {path: as_text(value) for path, value in settings.to_paths().items()}
+    return html.Div(columns, id="maps", **widgets.attributes(data_settings=json.dumps(paths)))
+
+
+def _map_controls(request: Request, settings: Settings) -> html.Div:
+    metrics = {name: METRICS[name].label for name in metrics_for(request.scenario)}
+    metric = Choice("Outcome", options=metrics, help=STYLES[settings.metric].meaning)
+    controls = [
+        *([option(request, "metric", metric, relayout=True)] if settings.y else []),
+        _axis_controls(request.scenario, "x", settings.x),
+        _axis_controls(request.scenario, "y", settings.y),
+        option(request, "size", slider=False),
+    ]
+    return html.Div(controls, className="map-controls")
+
+
+def _axis_controls(scenario: Scenario, name: str, axis: MapAxis | None) -> html.Div:
+    options = {path: parameter_name(scenario, path) for path in axis_paths(scenario)}
+    if name == "y":
+        options[NO_PATH] = "None: a diagram of one parameter"
+    controls = [control(f"maps.{name}.path", Choice(_SIDES[name], options=options), action="axis")]
+    if axis:
+        fields, whole = declared(Side), numeric_parameters(scenario)[axis.path].whole
+        for end in ("low", "high"):
+            path = f"maps.{name}.{end}"
+            controls.append(control(path, fields[end], slider=False, context=f"{_SIDES[name]}:"))
+        if not whole:
+            path = f"maps.{name}.log"
+            controls.append(
+                control(path, fields["log"], action="scale", context=f"{_SIDES[name]}:")
+            )
+    return html.Div(controls, className="axis-controls", key=name)
+
+
+def _headlines(scenario: Scenario, settings: Settings) -> dict[str, str]:
+    labels = {
+        f"here-{name}": parameter_name(scenario, axis.path)
+        for name, axis in settings.sides().items()
+    }
+    for metric in [settings.metric] if settings.y else ["peak_i", "attractor"]:
+        labels[f"here-{metric}"] = f"{METRICS[metric].label} here"
+    if settings.y and settings.metric != "attractor":
+        labels |= {"lowest": "Lowest on the map", "highest": "Highest on the map"}
+    return labels
+
+
+def _examples(scenario: Scenario) -> html.Div:
+    buttons = [
+        widgets.button(example.label, "example", {"name": name})
+        for name, example in EXAMPLES.items()
+        if example.scenario.model == scenario.model
+    ]
+    about = widgets.explanation(
+        "About the examples",
+        "Each sets the scenario and the map. The first four of the model “Measures cut "
+        "transmission” are the maps of Rachinskii and Rouf, at their values. They do not record "
+        "every range, so ours are chosen to show the same behaviour.",
+    )
+    return html.Div([html.Span("Try"), about, *buttons], className="button-row map-examples")
+
+
+def _map(request: Request, settings: Settings) -> html.Figure:
+    tools = _zoom_and_csv("map")
+    meaning = STYLES[settings.metric].meaning
+    if settings.metric != "attractor":
+        tools.insert(0, option(request, "contours", action="contours", default=None))
+        meaning += " Darker is more, and a contour joins cells of equal value."
+    card = widgets.chart(
+        "map",
+        titled(request.scenario, settings.metric),
+        f"{meaning} {_READING_A_MAP}",
+        tools=tools,
+        click="cell-click",
+        zoom="zoom",
+    )
+    return _with_note(card, "map-note")
+
+
+def _diagram(request: Request, settings: Settings) -> html.Figure:
+    card = widgets.chart(
+        "diagram",
+        "Peak and long run" + " along the ring's row" * bool(settings.y),
+        _READING_A_DIAGRAM,
+        tools=_zoom_and_csv("diagram"),
+        click_anywhere="diagram-click",
+        zoom="diagram-zoom",
+        size="wide" if settings.y else "",
+    )
+    return _with_note(card, "diagram-note") if settings.y else card
+
+
+def _trajectory(request: Request) -> html.Figure:
+    tools = [option(request, "log"), widgets.button("Open in Explore", "explore")]
+    return _with_note(widgets.chart("trajectory", "This run", _READING_A_RUN, tools=tools), "story")
+
+
+def _zoom_and_csv(chart: str) -> list[Any]:
+    return [
+        widgets.button("Zoom out", "zoom", aria_label=f"Zoom out of the {chart}"),
+        widgets.button("CSV", f"{chart}-csv", aria_label=f"Download the {chart} as CSV"),
+    ]
+
+
+def _with_note(card: html.Figure, name: str) -> html.Figure:
+    card.children.append(html.P(id=name, className="note"))
+    return card

@@ -1,0 +1,123 @@
+"""The page's settings as a link gives them, and with their gaps filled for a scenario."""
+
+import math
+from collections.abc import Iterator
+from typing import Annotated, Any, NamedTuple
+
+from epi_hyst.analysis.metrics import metrics_for
+from epi_hyst.analysis.sweep import numeric_parameters
+from epi_hyst.errors import ScenarioError
+from epi_hyst.models import Scenario, Vaccination
+from epi_hyst.parameters import Flag, Group, Number, Rule, Text
+from epi_hyst.validation import build, flatten, refuse, refuse_unknown
+
+from ...progressive_map import MapAxis, slider_axis
+
+MAX_SIZE = 256
+NO_PATH = "none"
+"""In place of the vertical axis's path: a one-parameter diagram, and no map."""
+# Charts hold seven digits, so a narrower range could not be drawn.
+NARROWEST = 1e-5
+
+
+class Side(Group):
+    path: Annotated[str, Text("Parameter")] | None = None
+    low: Annotated[float, Number("From", high=1e12)] | None = None
+    high: Annotated[float, Number("To", high=1e12)] | None = None
+    log: Annotated[bool, Flag("Log")] | None = None
+
+    def rules(self) -> Iterator[Rule]:
+        yield Rule("low", not (self.log and self.low == 0), "above 0 on a log axis")
+        if self.low is not None and self.high is not None:
+            yield Rule("low", self.low < self.high, "below {high}")
+            wide = self.high - self.low >= max(NARROWEST * self.high, 1e-30)
+            yield Rule("low", wide, "further below {high}, or the cells cannot be told apart")
+
+
+class Options(Group):
+    """Whatever is left out follows the scenario."""
+
+    metric: Annotated[str, Text("Outcome")] = "peak_i"
+    x: Side = Side()
+    y: Side = Side()
+    size: Annotated[
+        int,
+        Number(
+            "Cells along each axis",
+            low=2,
+            high=MAX_SIZE,
+            whole=True,
+            help=f"Up to {MAX_SIZE}. Each cell is a run of its own, so more take longer. "
+            "For larger maps, use the command epi-hyst sweep.",
+        ),
+    ] = 64
+    contours: Annotated[bool, Flag("Contours")] = True
+    log: Annotated[bool, Flag("Log I")] | None = None
+
+
+class Settings(NamedTuple):
+    metric: str
+    x: MapAxis
+    y: MapAxis | None
+    size: int
+    contours: bool
+    log: bool
+
+    def sides(self) -> dict[str, MapAxis]:
+        return {"x": self.x, "y": self.y} if self.y else {"x": self.x}
+
+    def to_paths(self) -> dict[str, Any]:
+        """As an address holds them."""
+        own: dict[str, Any] = {**self._asdict(), "y": {"path": NO_PATH}}
+        for name, axis in self.sides().items():
+            own[name] = {field: getattr(axis, field) for field in Side.model_fields}
+        return flatten(own, "maps.")
+
+
+def axis_paths(scenario: Scenario) -> list[str]:
+    """A real-world setting never changes the dynamics, so its maps would be flat."""
+    return [path for path in numeric_parameters(scenario) if not path.startswith("setting.")]
+
+
+def settings_for(scenario: Scenario, options: Options) -> Settings:
+    if options.metric not in metrics_for(scenario):
+        allowed = f"one of {', '.join(metrics_for(scenario))} for the {scenario.model} model"
+        raise refuse("maps.metric", options.metric, allowed)
+    first, second = scenario.map_axes()
+    x_path = options.x.path or (second if options.y.path == first else first)
+    y_path = options.y.path or (first if x_path == second else second)
+    if x_path == y_path:
+        raise refuse("maps.y.path", y_path, "another parameter than maps.x.path")
+    x = _axis(scenario, "x", x_path, options)
+    y = None if y_path == NO_PATH else _axis(scenario, "y", y_path, options)
+    log = isinstance(scenario, Vaccination) if options.log is None else options.log
+    return Settings(options.metric, x, y, options.size, options.contours, log)
+
+
+def _axis(scenario: Scenario, name: str, path: str, options: Options) -> MapAxis:
+    if path not in axis_paths(scenario):
+        unknown = refuse_unknown(path, axis_paths(scenario))
+        raise ScenarioError(f"maps.{name}.path cannot be an axis: {unknown}", f"maps.{name}.path")
+    given = getattr(options, name).model_dump(exclude_none=True) | {"path": path}
+    axis = slider_axis(scenario, path, options.size)._replace(**given)
+    if axis.low == 0 and "log" not in given:
+        axis = axis._replace(log=False)
+    if axis.log and "low" not in given:
+        axis = above_zero(scenario, axis)
+    fields = {field: getattr(axis, field) for field in Side.model_fields}
+    build(Side, fields, prefix=f"maps.{name}.")
+
+    parameter = numeric_parameters(scenario)[path]
+    if not parameter.whole:
+        return axis
+    # Each whole number has one cell, whatever the size and scale.
+    high = min(math.ceil(axis.high), int(parameter.high))
+    low = min(math.floor(axis.low), high - 1)
+    return MapAxis(path, low, high, high - low + 1)
+
+
+def above_zero(scenario: Scenario, axis: MapAxis) -> MapAxis:
+    """A log axis cannot start at 0, so it gets three decades."""
+    least = numeric_parameters(scenario)[axis.path].low
+    low = float(f"{axis.high / 1000:.12g}")
+    return axis._replace(low=axis.low or (least if low < least < axis.high else low))

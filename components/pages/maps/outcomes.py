@@ -1,0 +1,135 @@
+"""How each metric is coloured, explained and put into words."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from epi_hyst.analysis.metrics import METRICS
+from epi_hyst.engine.layout import ATTRACTOR_KINDS, Floats
+from epi_hyst.models import Scenario
+
+from ... import palette
+from ...figures.attractor_map import attractor_map, ending_look, ending_shares
+from ...figures.heatmap import LEAST_CONTRAST, blank_reasons, heatmap, quoted_label
+from ...live import Figure
+from ...map_cells import ENDINGS, ending_index
+from ...outlook import Outlook
+from ...progressive_map import Progress
+from ...words import NOT_APPLICABLE, number, percent
+
+# A trend counts as "mostly" one way if this share of all change goes that way.
+_MOSTLY = 0.9
+
+
+class Style(NamedTuple):
+    meaning: str
+    scale: list[Any] = palette.INFECTED_SCALE
+    is_share: bool = False
+    is_time: bool = False
+
+
+STYLES = {
+    "peak_i": Style("The highest share infected within the time shown.", is_share=True),
+    "outbreak_peak": Style(
+        "The highest share infected when one case meets a wholly susceptible population.",
+        is_share=True,
+    ),
+    "endemic_i": Style(
+        "The share infected once the run has come to rest, however long that takes.", is_share=True
+    ),
+    "attractor": Style(
+        "What the run does in the end, however long that takes: it cycles for ever, comes to rest "
+        "or dies out. It is undecided if it was still changing at the limit on steps."
+    ),
+    "period": Style(
+        "The time after which the final cycle repeats.", palette.NEUTRAL_SCALE, is_time=True
+    ),
+    "infections": Style("New infections per person within the time shown."),
+    "intervention_time": Style(
+        "The time spent responding within the time shown, averaged over everyone.",
+        palette.MEASURES_SCALE,
+        is_time=True,
+    ),
+    "switches": Style(
+        "How often measures start or stop within the time shown. It is counted only where people "
+        "switch together: for a relay, for tiers, or with a spread of 0.",
+        palette.MEASURES_SCALE,
+    ),
+}
+
+
+def titled(scenario: Scenario, metric: str) -> str:
+    return METRICS[metric].label + f" ({scenario.time_unit})" * STYLES[metric].is_time
+
+
+def shown(metric: str, value: float | None) -> str:
+    return percent(value, 3) if STYLES[metric].is_share else number(value)
+
+
+def metric_map(scenario: Scenario, progress: Progress, metric: str, contours: bool) -> Figure:
+    if metric == "attractor":
+        return attractor_map(scenario, progress)
+    style, title = STYLES[metric], titled(scenario, metric)
+    return heatmap(
+        scenario, progress, title, scale=style.scale, is_share=style.is_share, contours=contours
+    )
+
+
+def own_value(outlook: Outlook, metric: str) -> str:
+    """The metric of the scenario itself."""
+    attractor = outlook.attractor
+    if metric == "attractor":
+        kind = ATTRACTOR_KINDS.index(attractor["kind"])
+        ending = ENDINGS[int(ending_index(outlook.scenario, kind, outlook.run.limit_response))]
+        return ending_look(outlook.scenario, ending).name.partition(" (")[0]
+    values = {**outlook.summary, "endemic_i": attractor.get("i"), "period": attractor.get("period")}
+    return shown(metric, values[metric])
+
+
+def findings(scenario: Scenario, progress: Progress, metric: str) -> dict[str, str]:
+    """The sentence, the headline numbers and the note on blank cells, by element id."""
+    level = progress.finest()
+    z, label = level.values[..., 0], METRICS[metric].label
+    why = ", or ".join(blank_reasons(scenario, progress))
+    size = f"{len(level.x)} × {len(level.y)} cells."
+    texts = {"map-note": f"{size} Blank ones: {why}." if why else size}
+    if not np.isfinite(z).any():
+        sentence = f"Every cell is blank: {why}."
+        return texts | {"sentence": sentence, "lowest": NOT_APPLICABLE, "highest": NOT_APPLICABLE}
+    if metric == "attractor":
+        return texts | {"sentence": _endings(scenario, z)}
+    low, high = shown(metric, np.nanmin(z)), shown(metric, np.nanmax(z))
+    unit = f" {scenario.time_unit}" * STYLES[metric].is_time
+    if np.nanmax(z) - np.nanmin(z) <= LEAST_CONTRAST * np.nanmin(z):
+        sentence = f"{label} is {low}{unit} wherever this map has a value."
+    else:
+        across, up = _trend(scenario, progress.x.path, z), _trend(scenario, progress.y.path, z.T)
+        trends = ", and ".join(filter(None, [across, up]))
+        sentence = f"{label} ranges from {low} to {high}{unit}." + (trends and f" It {trends}.")
+    return texts | {"sentence": sentence, "lowest": low, "highest": high}
+
+
+def _endings(scenario: Scenario, z: Floats) -> str:
+    shares = ending_shares(z)
+    phrases = {name: ending_look(scenario, name).phrase for name in shares}
+    if len(shares) == 1:
+        return f"All of these runs {''.join(phrases.values())}."
+    *most, last = (f"{percent(shares[name])} {phrases[name]}" for name in shares)
+    return f"Of these runs, {', '.join(most)} and {last}."
+
+
+def _trend(scenario: Scenario, path: str, rows: Floats) -> str:
+    """Along the rows. Empty if no two neighbouring cells have values."""
+    steps = np.diff(rows)
+    if not np.isfinite(steps).any():
+        return ""
+    steps = steps[np.abs(steps) > LEAST_CONTRAST**2 * np.nanmax(rows)]
+    name = quoted_label(scenario, path)
+    if np.abs(steps).sum() <= LEAST_CONTRAST * np.nanmax(rows):
+        return f"hardly changes with {name}"
+    rising = steps[steps > 0].sum() / np.abs(steps).sum()
+    agreement = max(rising, 1 - rising)
+    if agreement < _MOSTLY:
+        return f"goes both ways with {name}"
+    mostly = "mostly " * bool(agreement < 1 - LEAST_CONTRAST)
+    return f"{mostly}{'rises' if rising > 0.5 else 'falls'} with {name}"

@@ -1,0 +1,72 @@
+"""The live results. Each is a view of its own, so the trajectory never waits for a map."""
+
+from epi_hyst.scenario import to_paths
+
+from ...figures.diagram import diagram
+from ...figures.series import series
+from ...live import Reply, Request
+from ...narrative import story
+from ...outlook import Outlook
+from ...progressive_map import advance_diagram, advance_map
+from ...words import number
+from .kept import keep
+from .options import settings_for
+from .outcomes import findings, metric_map, own_value
+
+
+def cell(request: Request) -> Reply:
+    """The scenario itself, which is the cell under the ring."""
+    scenario = request.scenario
+    settings = settings_for(scenario, request.options)
+    outlook = Outlook(scenario, settings.log, samples=250 if request.moving else 500)
+    values = to_paths(scenario)
+    text = {f"here-{name}": number(values[axis.path], 4) for name, axis in settings.sides().items()}
+    for metric in (settings.metric, "peak_i", "attractor"):
+        text[f"here-{metric}"] = own_value(outlook, metric)
+    return Reply(
+        charts={"trajectory": lambda: series(outlook)},
+        text={"story": story(outlook), **text},
+        rough=request.moving,
+        ignores=dict.fromkeys(["pins.", "maps.contours", "maps.size"]),
+    )
+
+
+def outcome_map(request: Request) -> Reply:
+    scenario = request.scenario
+    settings = settings_for(scenario, request.options)
+    metric, x, y = settings.metric, settings.x, settings.y
+    if y is None:
+        return Reply(ignores=dict.fromkeys(to_paths(scenario)))
+    progress = advance_map(scenario, x, y, metric, carry=request.carry, moving=request.moving)
+    reply = Reply(
+        data=keep(request, settings, "map", progress),
+        ignores=dict.fromkeys([x.path, y.path, "pins.", "maps.log", "maps.contours"]),
+        **progress.continuation("map", request.moving),
+    )
+    if progress.sharper:
+        # Contours take longer to draw than all the rest, and say little on a coarse grid.
+        contours = settings.contours and progress.share == 1
+        reply.charts = {"map": metric_map(scenario, progress, metric, contours)}
+        reply.text = findings(scenario, progress, metric)
+    return reply
+
+
+def one_parameter(request: Request) -> Reply:
+    scenario = request.scenario
+    settings = settings_for(scenario, request.options)
+    of_the_map = ["maps.metric", "maps.contours", "maps.y.low", "maps.y.high", "maps.y.log"]
+    ignores: dict[str, None] = dict.fromkeys([settings.x.path, "pins.", *of_the_map])
+    if request.moving and settings.y and request.carry is None:
+        # Beneath a map it waits for the slider to rest, and leaves the drag to the map.
+        return Reply(rough=True, ignores=ignores)
+    progress = advance_diagram(scenario, settings.x, carry=request.carry, moving=request.moving)
+    reply = Reply(
+        data=keep(request, settings, "diagram", progress),
+        ignores=ignores,
+        **progress.continuation("diagram", request.moving),
+    )
+    if progress.sharper:
+        figure = diagram(scenario, progress, log=settings.log)
+        reply.charts = {"diagram": figure}
+        reply.text = {"diagram-note" if settings.y else "sentence": figure["summary"]}
+    return reply
