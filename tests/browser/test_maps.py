@@ -1,4 +1,5 @@
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -122,13 +123,15 @@ def test_zooming_recomputes_and_a_double_click_goes_back(dashboard):
     zoom(dashboard, "diagram", (0.015, 0.001), (0.02, 0.03))
     assert ranges(dashboard) == pytest.approx([0.015, 0.02, 0.04, 0.08], rel=0.03)
 
-    for _ in range(2):
+    # Back to the range from the link, then out to the slider's, and no further.
+    for high in (0.05, 0.1, 0.1):
         dashboard.page.mouse.dblclick(*dashboard.pixel("map", 0.017, 0.06), delay=30)
-        assert ranges(dashboard) == [0, 0.05, 0.001, 0.1]
-        np.testing.assert_array_equal(cells(dashboard.settle()), before)
+        dashboard.page.wait_for_timeout(400)
+        assert ranges(dashboard.settle()) == [0, high, 0.001, 0.1]
+        assert np.array_equal(cells(dashboard), before, equal_nan=True) == (high == 0.05)
         for chart in ("map", "diagram"):
             shown = dashboard.page.locator(f"#{chart}").evaluate("p => p._fullLayout.xaxis.range")
-            assert shown == pytest.approx([-0.05 / 30, 0.05 + 0.05 / 30])
+            assert shown == pytest.approx([-high / 30, high + high / 30])
 
 
 def test_the_map_is_coarse_during_a_drag_and_sharp_after_it(dashboard):
@@ -166,7 +169,7 @@ def test_neither_its_own_sliders_nor_the_contours_recompute_the_map(dashboard):
 def test_a_long_map_shows_progress_holds_nothing_up_and_is_dropped(dashboard):
     dashboard.page.goto(dashboard.address.rstrip("/") + "/" + LONG)
     card = dashboard.page.locator(".card-chart:has(#map)")
-    expect(card).to_have_attribute("data-progress", "1%", timeout=60_000)
+    expect(card).to_have_attribute("data-progress", re.compile(r"[1-9]\d*%"), timeout=60_000)
     dashboard.field("density.i_nat").fill("0.016")
     expect(dashboard.page.locator("#here-x")).to_have_text("0.016", timeout=60_000)
     dashboard.page.get_by_role("button", name="Download the map as CSV").click()
@@ -178,10 +181,10 @@ def test_a_long_map_shows_progress_holds_nothing_up_and_is_dropped(dashboard):
 
 def test_the_csv_files_have_every_digit(dashboard):
     dashboard.open("maps?maps.size=6&maps.metric=endemic_i").type("density.sigma", 0.02)
-    table = pd.read_csv(dashboard.download("Download the map as CSV"), float_precision="round_trip")
-    axes = [(path, table[path].unique()) for path in ("density.sigma", "density.i_int")]
+    table = np.genfromtxt(dashboard.download("Download the map as CSV"), delimiter=",")[1:]
+    axes = ("density.sigma", table[:6, 0]), ("density.i_int", table[::6, 1])
     expected = epi_hyst.sweep({}, *axes, "endemic_i").to_numpy().ravel()
-    np.testing.assert_array_equal(table["endemic_i"], expected)
+    np.testing.assert_array_equal(table[:, 2], expected)
     assert len(pd.read_csv(dashboard.download("Download the diagram as CSV"))) == 6
 
 

@@ -17,10 +17,19 @@ from epi_hyst.validation import refuse
 
 from ...actions import SCENARIO_ACTIONS, Setting
 from ...live import Handler, Reply, Request, link
-from ...progressive_map import MapAxis
+from ...progressive_map import MapAxis, slider_axis
 from .examples import EXAMPLES
 from .kept import kept
-from .options import NARROWEST, NO_PATH, Options, Side, above_zero, axis_paths, settings_for
+from .options import (
+    NARROWEST,
+    NO_PATH,
+    Options,
+    Settings,
+    Side,
+    above_zero,
+    axis_paths,
+    settings_for,
+)
 from .outcomes import metric_map
 
 Coordinate = Annotated[float | None, Number("Coordinate", low=-1e30, high=1e30)]
@@ -101,18 +110,12 @@ def _go_to_nearest(request: Request, sides: Mapping[str, MapAxis]) -> Reply:
 
 
 def zoom(request: Request) -> Reply:
-    """With no range, goes back to the one before the first zoom, or else to the sliders' own."""
     scenario, wanted = request.scenario, request.checked(Zoom)
     settings = settings_for(scenario, request.options)
     before = request.data.get("unzoomed")
-    changes: dict[str, Any] = {}
     if wanted == Zoom():
-        sides = {
-            name: Side(path=axis.path, log=axis.log) for name, axis in settings.sides().items()
-        }
-        whole = settings_for(scenario, request.options.unchecked(sides)).to_paths()
-        ranges = _ranges(before if isinstance(before, dict) else whole)
-        return Reply(changes=ranges, data={"unzoomed": None})
+        return Reply(changes=_zoomed_out(scenario, settings, before), data={"unzoomed": None})
+    changes: dict[str, Any] = {}
     for name, axis in settings.sides().items():
         ends = getattr(wanted, f"{name}_low"), getattr(wanted, f"{name}_high")
         if None not in ends:
@@ -129,9 +132,18 @@ def zoom_diagram(request: Request) -> Reply:
     return zoom(dataclasses.replace(request, argument=across))
 
 
-def _ranges(paths: Mapping[str, Any]) -> dict[str, Any]:
-    names = (f"maps.{side}.{field}" for side in "xy" for field in ("low", "high", "log"))
-    return {name: paths[name] for name in names if name in paths}
+def _zoomed_out(scenario: Scenario, settings: Settings, before: Any) -> dict[str, Any]:
+    """Back to the ranges before the first zoom, or else widened to cover the sliders' own."""
+    if isinstance(before, dict):
+        paths = (f"maps.{side}.{field}" for side in "xy" for field in ("low", "high", "log"))
+        return {path: before[path] for path in paths if path in before}
+    changes = {}
+    for name, axis in settings.sides().items():
+        whole = slider_axis(scenario, axis.path, axis.size)
+        whole = above_zero(scenario, whole) if axis.log else whole
+        changes[f"maps.{name}.low"] = min(axis.low, whole.low)
+        changes[f"maps.{name}.high"] = max(axis.high, whole.high)
+    return changes
 
 
 def _zoomed(scenario: Scenario, axis: MapAxis, low: float, high: float) -> tuple[float, float]:

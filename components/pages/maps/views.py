@@ -27,7 +27,6 @@ def cell(request: Request) -> Reply:
         charts={"trajectory": lambda: series(outlook)},
         text={"story": story(outlook), **text},
         rough=request.moving,
-        ignores=dict.fromkeys(["pins.", "maps.contours", "maps.size"]),
     )
 
 
