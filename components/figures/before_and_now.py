@@ -1,5 +1,7 @@
 """One share over time, beside the same run before a change."""
 
+from typing import Any
+
 import numpy as np
 
 from epi_hyst.engine.layout import Floats
@@ -11,7 +13,6 @@ from ..narrative import story
 from ..outlook import Outlook
 from ..words import percent
 from .base import (
-    INFECTED_TITLE,
     SUSCEPTIBLE_TITLE,
     Axis,
     Trace,
@@ -23,30 +24,34 @@ from .base import (
     line,
 )
 
+_SMALLEST_PERCENTAGE = 1e-6
+_ROOM_FOR_LABELS = 36
+
 
 def infected_over_time(now: Outlook, before: Outlook | None) -> Figure:
     """If anyone's response changes anything, a strip on top shows how many respond."""
     scenario, path = now.scenario, now.path
     span = infected_span(np.concatenate([o.path["i"] for o in (now, before) if o]), now.log)
-    y = axis(INFECTED_TITLE, span, log=now.log, percent=True)
-    traces, strip = [], {}
+    y = axis("Infected, I", span, log=now.log, percent=True)
+    if now.log and span[0] > _SMALLEST_PERCENTAGE:
+        y |= {"tickformat": ".3~p", "hoverformat": ".3~p", "dtick": 1}
+    traces: list[Trace] = []
+    layout: dict[str, Any] = {"showlegend": True}
     if isinstance(scenario, Hysteretic):
         acts = bool(np.ptp(scenario.output_at(np.append(path["p"], 0))))
         shading = band(path["t"], 0, path["p"] * acts, "Responding", palette.MEASURES)
         outline = {"color": palette.MEASURES, "width": 1}
         traces.append(shading | {"yaxis": "y2", "showlegend": acts, "line": outline})
-        ticks = {"tickvals": [0, 1], "ticktext": ["none", "all"], "fixedrange": True}
-        strip["yaxis2"] = axis("", (0, 1.05), domain=[0.87, 1], visible=acts) | ticks
+        ticks = {"tickvals": [1], "ticktext": ["all"], "fixedrange": True}
+        layout["yaxis2"] = axis("", (0, 1.05), domain=[0.87, 1], visible=acts) | ticks
         y["domain"] = [0, 0.81 if acts else 1]
         stops, starts = (levels[levels < span[1]] for levels in now.thresholds)
-        traces += _levels(starts, scenario.horizon, "start", palette.MEASURES, "dash", "top left")
-        traces += _levels(
-            stops, scenario.horizon, "stop", palette.NO_MEASURES, "dot", "bottom left"
-        )
+        traces += _levels(starts, scenario.horizon, " start", palette.MEASURES, "dash")
+        traces += _levels(stops, scenario.horizon, " stop", palette.NO_MEASURES, "dot")
     traces += _both(now, before, "i", palette.INFECTED)
-    return figure(story(now), traces, _time(now), y, showlegend=True, **strip) | {
-        "track": [{"x": "t", "y": "i"}]
-    }
+    chart = figure(story(now), traces, _time(now), y, **layout)
+    chart["layout"]["margin"]["r"] = _ROOM_FOR_LABELS
+    return chart | {"track": [{"x": "t", "y": "i"}]}
 
 
 def susceptible_over_time(now: Outlook, before: Outlook | None) -> Figure:
@@ -73,12 +78,10 @@ def _both(now: Outlook, before: Outlook | None, column: str, colour: str) -> lis
     ]
 
 
-def _levels(
-    levels: Floats, end: float, name: str, colour: str, dash: str, position: str
-) -> list[Trace]:
+def _levels(levels: Floats, end: float, name: str, colour: str, dash: str) -> list[Trace]:
     t = np.tile([0, end, np.nan], len(levels))
     named = levels[:1]
     return [
         line(t, np.repeat(levels, 3), "", colour, width=1.2, dash=dash),
-        labels([end] * len(named), named, [name], position),
+        labels([end] * len(named), named, [name], "middle right") | {"cliponaxis": False},
     ]

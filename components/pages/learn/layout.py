@@ -55,7 +55,7 @@ def _contents(request: Request, lessons: dict[str, Lesson | str], current: str) 
         )
         for number, (name, label) in enumerate(labels.items())
     ]
-    return html.Nav(links, className="contents", **widgets.attributes(aria_label="Lessons"))
+    return html.Nav(links, className="lesson-contents", **widgets.attributes(aria_label="Lessons"))
 
 
 def _glossary() -> html.Section:

@@ -82,16 +82,21 @@ def layout(request: Request) -> html.Div:
     ]
     sentence = html.P("Move I.", id="playground-reading", className="sentence", role="status")
     asking = [
-        html.Section(guide, className="card-plain question"),
+        html.Section(guide, className="card-plain lesson-question"),
         html.Section(
-            controls, className="card-plain try-it", **widgets.attributes(aria_label="Controls")
+            controls,
+            className="card-plain lesson-controls",
+            **widgets.attributes(aria_label="Controls"),
         ),
     ]
     showing = [sentence, html.Div(charts, className="lesson-charts")]
     return html.Div(
-        [html.Div(asking, className="asking"), html.Div(showing, className="showing")],
+        [
+            html.Div(asking, className="lesson-asking"),
+            html.Div(showing, className="lesson-showing"),
+        ],
         id="playground",
-        className="lesson",
+        className="lesson-step",
     )
 
 

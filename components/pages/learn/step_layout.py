@@ -26,8 +26,11 @@ def step_layout(request: Request, place: Place, stops: list[tuple[str, int]]) ->
     asking = [_question(place), _controls(place), _way_on(request, place, stops)]
     showing = [*_results(place), _explanation(place)]
     return html.Div(
-        [html.Div(asking, className="asking"), html.Div(showing, className="showing")],
-        className="lesson",
+        [
+            html.Div(asking, className="lesson-asking"),
+            html.Div(showing, className="lesson-showing"),
+        ],
+        className="lesson-step",
         key=f"{place.name} {place.options.step}",
     )
 
@@ -50,7 +53,7 @@ def _question(place: Place) -> html.Section:
             *_paragraphs(step.setting),
             html.Fieldset([html.Legend(with_subscripts(step.question)), *answers]),
         ],
-        className="card-plain question",
+        className="card-plain lesson-question",
     )
 
 
@@ -66,7 +69,7 @@ def _answer(number: int, answer: Answer, chosen: int | None) -> html.Button:
         aria_pressed=as_text(number == chosen),
     )
     label = [html.B(mark), html.Span(with_subscripts(answer.text))]
-    return html.Button(label, id=f"answer-{number}", className=f"answer {verdict}", **wiring)
+    return html.Button(label, id=f"answer-{number}", className=f"prediction {verdict}", **wiring)
 
 
 def _controls(place: Place) -> html.Section:
@@ -74,7 +77,9 @@ def _controls(place: Place) -> html.Section:
         control(f"learn.{slot}", entry.parameter, default=entry.start)
         for slot, entry in zip(SLOTS, place.step.controls, strict=False)
     ]
-    return html.Section(controls, className="card-plain try-it", **attributes(aria_label="Try it"))
+    return html.Section(
+        controls, className="card-plain lesson-controls", **attributes(aria_label="Try it")
+    )
 
 
 def _results(place: Place) -> list[Any]:
@@ -102,7 +107,7 @@ def _results(place: Place) -> list[Any]:
 def _panel_foot(name: str, title: str) -> html.Div:
     label = f"Open in Explore: {title}"
     explore = widgets.button("Open in Explore", "explore", {"panel": name}, aria_label=label)
-    return html.Div([html.P(id=f"sentence-{name}"), explore], className="panel-foot")
+    return html.Div([html.P(id=f"sentence-{name}"), explore], className="lesson-panel-foot")
 
 
 def _explanation(place: Place) -> html.Section:
@@ -117,9 +122,9 @@ def _explanation(place: Place) -> html.Section:
         lead: list[Any] = [html.Strong(verdict), " ", *with_subscripts(answer.why)]
         if not answer.right:
             lead += [" The answer: ", html.Strong(with_subscripts(right.text))]
-        body = [html.P(lead, className="verdict"), *_paragraphs(place.step.explanation)]
+        body = [html.P(lead), *_paragraphs(place.step.explanation)]
     wiring = attributes(aria_live="polite", aria_label="Explanation")
-    return html.Section(body, id="why", className="card-plain why", **wiring)
+    return html.Section(body, id="why", className="card-plain lesson-why", **wiring)
 
 
 def _way_on(request: Request, place: Place, stops: list[tuple[str, int]]) -> html.Div:
@@ -138,4 +143,4 @@ def _way_on(request: Request, place: Place, stops: list[tuple[str, int]]) -> htm
     if not place.step.panels[0].name:
         ways.append(widgets.button("Open in Explore", "explore"))
     ways.append(widgets.button("Copy link", data_copy_link=True))
-    return html.Div(ways, className="button-row way-on")
+    return html.Div(ways, className="button-row lesson-ways")
