@@ -55,6 +55,9 @@ class DataFlags:
     ] = None
     encoding: Annotated[Text, _flag("encoding", "NAME", "Such as cp1250.")] = None
     sheet: Annotated[Text, _flag("sheet", "NAME", "The sheet of a workbook.")] = None
+    dropped_file: Annotated[
+        Text, _flag("dropped-file", "FILE", "List every dropped row in this CSV file.")
+    ] = None
     output_file: Annotated[
         Text, _flag("output-file", "FILE", "Take the output from this file, joined by date.")
     ] = None
@@ -95,6 +98,8 @@ class DataFlags:
                 typer.echo(f"Took {series.names[role]!r} as the {role}.", err=True)
         for message in series.report.messages():
             typer.echo(message, err=True)
+        if self.dropped_file:
+            _write(self.dropped_file, series.report.to_csv())
         return series
 
     def _source(self, path: str, prefix: str) -> "Source":
@@ -119,10 +124,8 @@ def with_data_flags(command: Callable[..., None]) -> Callable[..., None]:
     def run(**given: Any) -> None:
         from ..data import ChoiceError
 
+        given = {name: v if name.endswith("file") else _as_utf8(v) for name, v in given.items()}
         flags = DataFlags(**{field.name: given.pop(field.name) for field in fields(DataFlags)})
-        flags.time, flags.input, flags.output = map(
-            _as_utf8, (flags.time, flags.input, flags.output)
-        )
         try:
             command(flags, **given)
         except ChoiceError as error:
@@ -135,9 +138,18 @@ def with_data_flags(command: Callable[..., None]) -> Callable[..., None]:
     return run
 
 
-def _as_utf8(name: str | None) -> str | None:
+def _as_utf8(value: Any) -> Any:
     """Under an ASCII locale, the accents in an argument arrive as escaped bytes."""
-    return name and name.encode(errors="surrogateescape").decode(errors="replace")
+    if isinstance(value, str):
+        return value.encode(errors="surrogateescape").decode(errors="replace")
+    return list(map(_as_utf8, value)) if isinstance(value, list) else value
+
+
+def _write(path: str, text: str) -> None:
+    try:
+        Path(path).write_text(text, encoding="utf-8")
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}.") from None
 
 
 def _guess(source: "Source", role: str) -> str:

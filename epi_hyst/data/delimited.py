@@ -13,7 +13,8 @@ from ..errors import InputError
 from .choices import ChoiceError, offer, quote
 from .limits import check_shape
 
-Row = tuple[int, list[str]]  # the line that it starts on, and its cells
+# The line that it starts on, and its cells. Lists would keep the garbage collector busy.
+Row = tuple[int, tuple[str, ...]]
 
 # UTF-32 comes first because its little-endian mark begins with UTF-16's.
 _MARKS = {
@@ -93,7 +94,7 @@ def _legacy_encoding(data: bytes) -> str:
 def split(text: str) -> tuple[list[Row], str]:
     """The rows of a delimited text, and the separator between their cells."""
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
-    if text.count("\0") > len(text) / 500:
+    if text.count("\0") > 1 + len(text) / 500:
         raise InputError("The file is not a table. Save it as CSV, TSV or xlsx.")
     text = text.replace("\0", "\ufffd")  # a stray one spoils only its own cell
     check_shape(text.count("\n"), 1)
@@ -131,7 +132,7 @@ def _parse(text: str, separator: str) -> list[Row]:
         for cells in reader:
             width = max(width, len(cells))
             check_shape(len(rows), width)
-            rows.append((line, [cell.strip() for cell in cells]))
+            rows.append((line, tuple(map(str.strip, cells))))
             line = reader.line_num + 1
     except csv.Error:
         raise InputError(

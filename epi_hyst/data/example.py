@@ -5,8 +5,8 @@ from importlib.resources import files
 from .source import Source
 
 EXAMPLE_LABEL = (
-    "Synthetic example, not real data: 600 days from a Gaussian density with thresholds 1.5% and "
-    "3.2% and σ = 0.01, with R₀ between 2.38 and 1.38 and noise of 0.03."
+    "Synthetic example, not real data: made with thresholds of 1.5% and 3.2%, σ = 1%, "
+    "R0 from 2.38 to 1.38 and noise of 0.03."
 )
 
 

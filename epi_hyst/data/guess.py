@@ -16,8 +16,9 @@ _INPUT_NAMES = (
     r"hospital|ospedal|\bicu\b",
     r"case|f(ä|ae)lle|casos|\bcas[i]?\b|positiv|in[cz]iden",
 )
+_R_NAME = r"\br ?(0|t|e|eff)?\b|reprodu"
 _OUTPUT_NAMES = (
-    r"^output$|\br ?(0|t|e|eff)?\b|reprodu",
+    f"^output$|{_R_NAME}",
     r"stringen|vaccin|impf|response",
     r"mobility|contact|mask",
 )
@@ -49,6 +50,13 @@ def guess_columns(table: Table) -> Guess:
     if output is None and len(rest) == 1:
         output = rest[0]
     return Guess(time, input_, output, tuple(numeric))
+
+
+def output_kind(name: str) -> str:
+    """What a column's name suggests that it holds: "r", "vaccination" or "other"."""
+    if re.search(_R_NAME, fold(name)):
+        return "r"
+    return "vaccination" if re.search("vaccin|impf", fold(name)) else "other"
 
 
 def guess_time(table: Table) -> str | None:

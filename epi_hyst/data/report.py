@@ -1,5 +1,7 @@
 """What reading left out or inferred, so that nothing happens silently."""
 
+import csv
+import io
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import groupby
@@ -36,3 +38,13 @@ class Report:
 
     def messages(self) -> list[str]:
         return [*self.notes, *(dropped.describe() for dropped in self.dropped)]
+
+    def to_csv(self) -> str:
+        """Every dropped row, where `messages` shortens long lists."""
+        text = io.StringIO()
+        writer = csv.writer(text, lineterminator="\n")
+        writer.writerow(["file", "place", "number", "reason"])
+        for group in self.dropped:
+            file = "output" if group.in_output_file else "input"
+            writer.writerows((file, group.unit, line, group.reason) for line in group.lines)
+        return text.getvalue()

@@ -1,6 +1,5 @@
 """The observed series: an input and perhaps an output, by time, from one file or two."""
 
-import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -11,8 +10,8 @@ from numpy.typing import NDArray
 
 from ..errors import InputError
 from .choices import ChoiceError, quote
-from .dates import date_readings
-from .numbers import names_percent, readings
+from .numbers import names_percent
+from .period import outside_period, span
 from .records import Records
 from .report import Report
 from .source import Source, read_records
@@ -38,11 +37,23 @@ class Series:
         elapsed = self.time - self.time[0]
         return elapsed / np.timedelta64(1, "D") if are_dates(self.time) else elapsed
 
+    def take(self, rows: NDArray[Any] | list[int]) -> "Series":
+        chosen: dict[str, Any] = {role: values[rows] for role, values in self._values().items()}
+        return replace(self, time=self.time[rows], **chosen)
+
     def columns(self) -> dict[str, list[Any]]:
         """The values by role, as plain lists with ISO dates."""
+        values = {role: array.tolist() for role, array in self._values().items()}
+        return {"time": format_times(self.time), **values}
+
+    def to_csv(self) -> str:
+        columns = self.columns()
+        rows = [columns, *zip(*columns.values(), strict=True)]
+        return "".join(",".join(str(v).removesuffix(".0") for v in row) + "\n" for row in rows)
+
+    def _values(self) -> dict[str, Values]:
         values = {"input": self.input, "output": self.output, "susceptible": self.susceptible}
-        present = {role: array.tolist() for role, array in values.items() if array is not None}
-        return {"time": format_times(self.time), **present}
+        return {role: array for role, array in values.items() if array is not None}
 
     def to_dict(self) -> dict[str, Any]:
         """Plain JSON values, for a browser to keep. The report is left out."""
@@ -60,8 +71,9 @@ class Series:
                 for array in (time, *values.values())
             )
             if valid and (time[1:] > time[:-1]).all():
-                return cls(time, names=dict(stored.get("names", {})), **values)
-        except (LookupError, TypeError, ValueError):
+                names = {role: str(stored["names"].get(role, role)) for role in ("time", *roles)}
+                return cls(time, names=names, **values)
+        except (AttributeError, LookupError, OverflowError, TypeError, ValueError):
             pass
         raise InputError("The stored series is damaged. Read the file again.")
 
@@ -82,24 +94,58 @@ def read_series(
     `population` turns counts into shares. `start` and `end` bound the times, both included.
     Raises `ChoiceError` where the user has to choose.
     """
-    if population is not None and not (math.isfinite(population) and population > 0):
-        raise ChoiceError(f"The population is {population:g}, and must be above 0.", "population")
+    written = read_as_written(source, input, output, output_source, susceptible, (start, end))
+    return to_shares(written, population)
+
+
+def read_as_written(
+    source: Source,
+    input: str,
+    output: str | None,
+    output_source: Source | None,
+    susceptible: str | None,
+    period: tuple[str | None, str | None] = (None, None),
+) -> Series:
+    """As `read_series`, but in the file's own units."""
     if output_source and output is None:
         raise ChoiceError("A second file needs the name of its output column.", "output")
     wanted = {"input": input, "output": None if output_source else output}
     wanted["susceptible"] = susceptible
     records = read_records(source, {r: name for r, name in wanted.items() if name is not None})
-    _keep_period(records, start, end)
+    kept = np.ones(len(records.rows), dtype=bool)
+    for reason, outside in outside_period(records.values["time"], *period).items():
+        records.drop(outside[kept], reason)
+        kept &= ~outside
     if output_source and output is not None:
-        with _about_output_file():
+        with about_output_file():
             outputs = read_records(output_source, {"output": output})
         _join(records, outputs)
-    _to_shares(records, population)
     return Series(**records.values, names=records.names, report=records.report)
 
 
+def to_shares(series: Series, population: float | None) -> Series:
+    """The input and S as shares: divided by the population, or by 100 if named as percentages."""
+    if population is not None and not 1e-9 <= population <= 1e15:
+        raise ChoiceError(
+            f"The population is {population:g}, and must be from 1e-9 to 1e15.", "population"
+        )
+    shares: dict[str, Any] = {}
+    notes = list(series.report.notes)
+    for role, values in {"input": series.input, "susceptible": series.susceptible}.items():
+        if values is None:
+            continue
+        column = series.names.get(role, "")
+        # S may be a share beside an input in counts, since a count of at most 1 makes no sense.
+        if population is not None and (role == "input" or values.max() > 1):
+            shares[role] = values / population
+        elif names_percent(column):
+            shares[role] = np.array([float(f"{value / 100:.15g}") for value in values])
+            notes.append(f"Column {quote(column)} was read as percentages.")
+    return replace(series, report=replace(series.report, notes=notes), **shares)
+
+
 @contextmanager
-def _about_output_file() -> Iterator[None]:
+def about_output_file() -> Iterator[None]:
     try:
         yield
     except InputError as error:
@@ -109,35 +155,12 @@ def _about_output_file() -> Iterator[None]:
         raise
 
 
-def _keep_period(records: Records, start: str | None, end: str | None) -> None:
-    whole = _span(records)
-    for option, text in {"start": start, "end": end}.items():
-        if text is None:
-            continue
-        times = records.values["time"]
-        bound: Any
-        if are_dates(times):
-            times, form = times.astype("datetime64[D]"), "a date like 2021-09-30"
-            found = {np.datetime64(moment.date()) for moment in date_readings(text).values()}
-            bound = found.pop() if len(found) == 1 else None
-        else:
-            bound, form = readings(text).get("point"), "a number, as the times are"
-        if bound is None:
-            raise ChoiceError(f"The {option} is {quote(text)}, and must be {form}.", option)
-        if option == "start":
-            records.drop(times < bound, f"before {bound}")
-        else:
-            records.drop(times > bound, f"after {bound}")
-        if not records.rows.size:
-            raise ChoiceError(f"No row is in that period: the data run {whole}.", option)
-
-
 def _join(records: Records, outputs: Records) -> None:
     ours, theirs = records.values["time"], outputs.values["time"]
     if are_dates(ours) != are_dates(theirs) or not np.isin(ours, theirs).any():
         raise InputError(
-            f"The two files have no time in common: the input runs {_span(records)}, "
-            f"and the output {_span(outputs)}."
+            f"The two files have no time in common: the input runs {span(ours)}, "
+            f"and the output {span(theirs)}."
         )
     records.drop(~np.isin(ours, theirs), "no output for that date")
     outputs.drop(~np.isin(theirs, ours), "no input for that date")
@@ -145,21 +168,3 @@ def _join(records: Records, outputs: Records) -> None:
     records.names["output"] = outputs.names["output"]
     records.report.notes += [f"Output file: {note}" for note in outputs.report.notes]
     records.report.dropped += [replace(d, in_output_file=True) for d in outputs.report.dropped]
-
-
-def _span(records: Records) -> str:
-    first, last = format_times(records.values["time"][[0, -1]])
-    return f"from {first} to {last}"
-
-
-def _to_shares(records: Records, population: float | None) -> None:
-    for role in ("input", "susceptible"):
-        if role not in records.values:
-            continue
-        values, column = records.values[role], records.names[role]
-        # S may be a share beside an input in counts, since a count of at most 1 makes no sense.
-        if population is not None and (role == "input" or values.max() > 1):
-            records.values[role] = values / population
-        elif names_percent(column):
-            records.values[role] = np.array([float(f"{value / 100:.15g}") for value in values])
-            records.report.notes.append(f"Column {quote(column)} was read as percentages.")

@@ -73,6 +73,21 @@ def _time_column(source: Source) -> str:
     raise ChoiceError("No column looks like dates or times.", "time", choices)
 
 
+def split_condition(table: Table, condition: str) -> tuple[str, str]:
+    """The column and the value of a row filter. Either may have an equals sign of its own."""
+    name, equals, value = condition.partition("=")
+    if not equals:
+        message = f"The row filter {quote(condition)} must have the form COLUMN=VALUE."
+        raise ChoiceError(message, "where")
+    if exact := [column for column in table.columns if condition.startswith(f"{column}=")]:
+        column = max(exact, key=len)
+        return column, condition[len(column) + 1 :]
+    try:
+        return table.find(name, "where"), value
+    except ChoiceError as error:  # a column alone is no answer to a filter
+        raise ChoiceError(str(error), "where") from None
+
+
 def _filter(records: Records, conditions: Sequence[str]) -> None:
     table = records.table
     if conditions and table.wide:
@@ -82,13 +97,8 @@ def _filter(records: Records, conditions: Sequence[str]) -> None:
         )
     allowed: dict[str, list[str]] = {}
     for condition in [conditions] if isinstance(conditions, str) else conditions:
-        name, equals, value = condition.partition("=")
-        if not equals:
-            raise InputError(f"The row filter {quote(condition)} must have the form COLUMN=VALUE.")
-        try:
-            allowed.setdefault(table.find(name, "where"), []).append(value)
-        except ChoiceError as error:  # a column alone is no answer to a filter
-            raise ChoiceError(str(error), "where") from None
+        column, value = split_condition(table, condition)
+        allowed.setdefault(column, []).append(value)
     for column, values in allowed.items():
         cells = records.cells(column)
         folded = {cell: fold(cell) for cell in dict.fromkeys(cells)}
@@ -99,7 +109,7 @@ def _filter(records: Records, conditions: Sequence[str]) -> None:
                 raise ChoiceError(message, "where", offer("where", known))
         kept = set(map(fold, values))
         unwanted = np.array([folded[cell] not in kept for cell in cells])
-        records.drop(unwanted, f"{quote(column)} is not {' or '.join(map(quote, values))}")
+        records.drop(unwanted, f"column {quote(column)} is not {' or '.join(map(quote, values))}")
 
 
 def _times(source: Source, records: Records) -> Times:

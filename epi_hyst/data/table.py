@@ -5,7 +5,6 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 from ..errors import InputError
 from .choices import ChoiceError, offer, quote
@@ -13,6 +12,7 @@ from .dates import is_date
 from .delimited import Row, decode, split
 from .layout import SEARCHED_ROWS, find_header, find_wide_header
 from .limits import check_bytes
+from .numbers import is_number
 from .report import Report
 from .workbook import is_workbook, read_sheet
 
@@ -53,18 +53,6 @@ class Table:
         for column in list(self.columns)[:100]:
             yield from self.sample(column)
 
-    def preview(self, rows: int = 8, columns: int = 60) -> dict[str, Any]:
-        """The top left corner of the table as plain values, and its full size."""
-        names = list(self.columns)[:columns]
-        top = zip(*(self.columns[name][:rows] for name in names), strict=True)
-        return {
-            "columns": names,
-            "rows": [list(row) for row in top],
-            "row_count": len(self.lines),
-            "column_count": len(self.columns),
-            "wide": self.wide,
-        }
-
 
 def fold(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", text).casefold().replace("_", " ").split())
@@ -91,7 +79,7 @@ def read_table(data: bytes | str, encoding: str | None = None, sheet: str | None
     wide_header = find_wide_header(top)
     header = find_header(top) if wide_header is None else wide_header
     if header is None:
-        names, body = [""] * max(map(len, top)), filled
+        names, body = ("",) * max(map(len, top)), filled
         report.notes.append("The file has no header, so its columns are numbered.")
     else:
         names, body = top[header], filled[header + 1 :]
@@ -121,7 +109,7 @@ def _rectangular(body: list[Row], width: int, report: Report) -> list[Row]:
         )
     report.drop("more cells than the header", overlong)
     return [
-        (line, cells if len(cells) == width else (cells + [""] * width)[:width])
+        (line, cells if len(cells) == width else (cells + ("",) * width)[:width])
         for line, cells in body
         if not any(cells[width:])
     ]
@@ -149,7 +137,10 @@ def _turned(header: Sequence[str], body: list[Row], report: Report, separator: s
     naming: list[list[str]] = []
     for label in labels:
         told_apart = len(set(zip(*naming, strict=True)))
-        if any(label) and len(set(zip(*naming, label, strict=True))) > told_apart:
+        tells_more = len(set(zip(*naming, label, strict=True))) > told_apart
+        # A country's name is worth having beside its code.
+        is_name = len(naming) < 2 and len(set(label)) == len(label) and not is_number(label[0])
+        if any(label) and (tells_more or is_name):
             naming.append(label)
     joined = [" / ".join(label[n] for label in naming if label[n]) for n in range(len(body))]
     names = _distinct([WIDE_TIME, *joined], "series")[1:]

@@ -53,7 +53,8 @@ def _milliseconds(moment: datetime, in_utc: bool) -> float:
 def _find_order(known: dict[str, dict[str, datetime]], column: str) -> str:
     """The only order that reads every date, or any of several that agree."""
     dated = {text: found for text, found in known.items() if found}
-    orders = [order for order in ORDERS if all(order in found for found in dated.values())]
+    suited = {frozenset(found) for found in dated.values()}
+    orders = [order for order in ORDERS if all(order in some for some in suited)]
     if not orders:
         raise ChoiceError(
             f"Column {quote(column)} mixes orders of day and month. Dates that do not suit the "

@@ -3,6 +3,8 @@
 import io
 import warnings
 import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import date
 from typing import Any
 
@@ -23,6 +25,17 @@ def is_workbook(data: bytes) -> bool:
 
 def read_sheet(data: bytes, sheet: str | None) -> list[Row]:
     """The rows of the named sheet, or of the only visible one that holds a table."""
+    with _opened(data) as sheets:
+        return _rows(_choose(sheets, sheet))
+
+
+def sheet_names(data: bytes) -> list[str]:
+    with _opened(data) as sheets:
+        return [sheet.title for sheet in sheets]
+
+
+@contextmanager
+def _opened(data: bytes) -> Iterator[list[Any]]:
     import openpyxl  # slow to import, and most files are text
 
     try:
@@ -31,7 +44,7 @@ def read_sheet(data: bytes, sheet: str | None) -> list[Row]:
                 raise too_large(f"unpacks to more than {MAX_UNPACKED_BYTES // 10**6} MB")
         with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            return _rows(_choose(book.worksheets, sheet))
+            yield book.worksheets
     except InputError:
         raise
     except Exception as error:  # a damaged archive fails in any of zip, zlib, XML and openpyxl
@@ -70,7 +83,7 @@ def _rows(sheet: Any) -> list[Row]:
             cells.pop()
         width = max(width, len(cells))
         check_shape(line, width if cells else 0)
-        rows.append((line, cells))
+        rows.append((line, tuple(cells)))
     return rows
 
 

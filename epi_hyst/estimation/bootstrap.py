@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..data.series import Values
-from .estimate import Estimate, Fitter, exactly
+from .estimate import Estimate, Fitter
 
 LEVEL = 0.9
 _SEED = 0  # the same data always give the same answer
@@ -40,7 +40,7 @@ def intervals(
         return {}
     residuals = outputs - fitted
     draws = [
-        _ranges(fitter.fit(fitted + residuals[rows], near=estimate))
+        fitter.fit(fitted + residuals[rows], near=estimate).bounds()
         for rows in resampled_rows(residuals, resamples)
     ]
     tail = (1 - LEVEL) / 2
@@ -49,10 +49,5 @@ def intervals(
             min(low, float(np.quantile([draw[name][0] for draw in draws], tail))),
             max(high, float(np.quantile([draw[name][1] for draw in draws], 1 - tail))),
         )
-        for name, (low, high) in _ranges(estimate).items()
+        for name, (low, high) in estimate.bounds().items()
     }
-
-
-def _ranges(estimate: Estimate) -> dict[str, tuple[float, float]]:
-    paths = {f"density.{name}": bounds for name, bounds in estimate.ranges.items()}
-    return paths | exactly(output_off=estimate.output_off, output_on=estimate.output_on)

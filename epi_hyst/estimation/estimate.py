@@ -20,6 +20,18 @@ class Estimate:
     ranges: dict[str, tuple[float, float]]
     coordinates: tuple[float, ...] = ()  # the fitter's own, for starting a refit
 
+    def bounds(self) -> dict[str, tuple[float, float]]:
+        """`ranges` and the two outputs, by path."""
+        paths = {f"density.{name}": bounds for name, bounds in self.ranges.items()}
+        return paths | exactly(output_off=self.output_off, output_on=self.output_on)
+
+    def values(self) -> dict[str, float]:
+        """The best value of each quantity in `bounds`."""
+        return {
+            path: self.density.get(path.removeprefix("density."), low)
+            for path, (low, _) in self.bounds().items()
+        }
+
     def predict(self, inputs: Values, relays: str) -> Values:
         response = preisach(self.density, inputs, relays)
         return np.asarray(self.output_off + (self.output_on - self.output_off) * response)

@@ -10,13 +10,13 @@ from threadpoolctl import ThreadpoolController
 from ..data import ChoiceError, Series
 from ..data.choices import check_choice
 from ..data.series import Values
-from ..data.times import format_times
 from ..errors import InputError
 from .bootstrap import LEVEL, intervals
 from .comparison import Comparison, compare, rmse, training_rows
+from .doubts import about_fit, about_series
 from .estimate import Density, Fitter
 from .gaussian import GaussianFitter, MixtureFitter
-from .phases import smoothed, thinned, turning_points
+from .phases import smoothed, thinned
 from .relay import RelayFitter
 from .tabulated import TabulatedFitter
 from .visited import Visited, find_visited
@@ -33,13 +33,12 @@ _FITTERS: dict[str, type[Fitter]] = {
     "mixture": MixtureFitter,
     "tabulated": TabulatedFitter,
 }
-_RELAYS = {"off": "As if the input had risen from 0", "on": "As if it had fallen from 1"}
+RELAYS = {"off": "As if the input had risen from 0", "on": "As if it had fallen from 1"}
 
 MIN_ROWS = 20
 MAX_ROWS = 3000  # longer series are thinned
 RESAMPLES = (20, 1000)
 _LEAST_INPUT_RANGE = 1e-9
-_LONG_GAP = 10  # usual steps
 _LARGEST_OUTPUT = 1e100
 _THREAD_POOLS = ThreadpoolController()
 
@@ -54,10 +53,16 @@ class Fit:
     rmse: float
     fitted: Values
     rows: NDArray[np.intp]  # those used: all, unless the series was thinned
+    estimates: dict[str, float]  # by path, as the intervals are
     intervals: dict[str, tuple[float, float]]
     visited: Visited
     comparison: Comparison
-    warnings: tuple[str, ...]
+    series_warnings: tuple[str, ...]
+    fit_warnings: tuple[str, ...]
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self.series_warnings + self.fit_warnings
 
     def summary(self) -> dict[str, Any]:
         """Plain JSON values."""
@@ -69,6 +74,7 @@ class Fit:
             "held_out": self.comparison.errors,
             "memory_helps": self.comparison.memory_helps,
             "verdict": self.comparison.verdict,
+            "estimates": self.estimates,
             "intervals": {name: list(bounds) for name, bounds in self.intervals.items()},
             "interval_level": LEVEL,
             "visited": asdict(self.visited),
@@ -91,7 +97,7 @@ def fit_density(
     With no `resamples` there are no intervals, which take most of the time.
     """
     check_choice("shape", shape, SHAPES)
-    check_choice("relays", relays, _RELAYS)
+    check_choice("relays", relays, RELAYS)
     if resamples and not RESAMPLES[0] <= resamples <= RESAMPLES[1]:
         raise ChoiceError(
             f"The number of resamples is {resamples}, and must be 0 or "
@@ -116,10 +122,8 @@ def fit_density(
         comparison = compare(_FITTERS[shape], inputs, outputs, relays)
     error = rmse(fitted - all_outputs)
     visited = find_visited(estimate.density, inputs)
-    warnings = _warnings(all_inputs, len(rows), visited, error / all_outputs.std())
-    warnings += _gap_warning(series)
-    if shape == "relay" and not comparison.memory_helps:
-        warnings.append("One relay gives only two outputs. Another shape may still find memory.")
+    share_unexplained = (error / all_outputs.std()) ** 2
+    too_coarse = shape == "relay" and not comparison.memory_helps
     return Fit(
         density=estimate.density,
         output_off=estimate.output_off,
@@ -127,10 +131,12 @@ def fit_density(
         rmse=error,
         fitted=fitted,
         rows=rows,
+        estimates=estimate.values(),
         intervals=bounds,
         visited=visited,
         comparison=comparison,
-        warnings=tuple(warnings),
+        series_warnings=about_series(series, all_inputs, len(rows)),
+        fit_warnings=about_fit(visited, share_unexplained, too_coarse),
     )
 
 
@@ -155,29 +161,3 @@ def _checked_outputs(series: Series) -> Values:
     if np.ptp(series.output) * _LARGEST_OUTPUT < 1:
         raise InputError("The output never changes, so there is no response to fit.")
     return series.output
-
-
-def _warnings(inputs: Values, used: int, visited: Visited, relative_error: float) -> list[str]:
-    waves = turning_points(inputs)
-    wiggles = turning_points(inputs, tolerance=0)
-    found = {
-        f"The fit uses {used:,} of the {len(inputs):,} rows: the lowest and highest input of "
-        "equal stretches.": used < len(inputs),
-        "The input has fewer than two full waves, too few to tell memory from a drift over "
-        "time.": len(waves) < 3,
-        f"The input turns {len(wiggles):,} times. If that is noise or a weekly rhythm, smooth it: "
-        "false turning points blur the memory.": len(wiggles) > max(3 * len(waves), used / 10),
-        f"{1 - visited.mass:.0%} of the fitted density lies where the data never went, so the "
-        "output levels are partly extrapolated.": visited.mass < 0.8,
-        "The fit explains under half of the output's variance, so its thresholds "
-        "mean little.": relative_error**2 > 0.5,
-    }
-    return [message for message, applies in found.items() if applies]
-
-
-def _gap_warning(series: Series) -> list[str]:
-    steps = np.diff(series.elapsed)
-    if steps.max() <= _LONG_GAP * np.median(steps):
-        return []
-    before, after = format_times(series.time[steps.argmax() :][:2])
-    return [f"There are no rows between {before} and {after}. The memory misses any peak there."]

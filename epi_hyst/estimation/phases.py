@@ -27,9 +27,12 @@ def smoothed(values: Values, window: int) -> Values:
     return np.asarray(np.clip(means, values.min(), values.max()))  # against rounding
 
 
-def turning_points(values: Values, tolerance: float = 0.05) -> NDArray[np.intp]:
-    """The rows of the peaks and troughs. A retreat within `tolerance` of the range is noise."""
-    least = tolerance * np.ptp(values)
+def turning_points(values: Values, tolerance: float | None = None) -> NDArray[np.intp]:
+    """The rows of the peaks and troughs. A retreat within `tolerance` of the range is noise.
+
+    By default that is from 1% to 5%, by how rough the values are.
+    """
+    least = _least_retreat(values) if tolerance is None else tolerance * np.ptp(values)
     levels = values.tolist()
     turns: list[int] = []
     direction = high = low = 0
@@ -45,7 +48,13 @@ def turning_points(values: Values, tolerance: float = 0.05) -> NDArray[np.intp]:
     return np.array(turns[1:], dtype=np.intp)  # the first is only where the series sets out
 
 
-def rising(values: Values, tolerance: float = 0.05) -> NDArray[np.bool_]:
+def _least_retreat(values: Values) -> float:
+    """Lower for smooth values, so that a small wave still counts beside a very large one."""
+    roughness = np.quantile(np.abs(np.diff(values, 2)), 0.9) if len(values) > 2 else 0
+    return float(np.clip(3 * roughness, 0.01 * np.ptp(values), 0.05 * np.ptp(values)))
+
+
+def rising(values: Values, tolerance: float | None = None) -> NDArray[np.bool_]:
     """Whether each row is in a rising phase. A turning point ends its phase."""
     turns = turning_points(values, tolerance)
     first_end = turns[0] if turns.size else -1

@@ -80,3 +80,21 @@ def test_bad_input_exits_with_a_message(command, line, cause):
     code, out, err = command(line, stdin=example().data)
     assert (code, out) == (2, "")
     assert cause in err.splitlines()[-1]
+
+
+def test_every_dropped_row_can_be_listed(command, tmp_path):
+    data = "day,a=b,cases\n" + "".join(f"{n},x=1,{n}\n{n},y,0\n" for n in range(20))
+    line = "read - --input cases --where a=b=x=1 --start 1 --end 18 --dropped-file"
+    _, out, _ = command(line, tmp_path / "dropped.csv", stdin=data.encode())
+    assert out.splitlines()[1:] == [f"{n},{n}" for n in range(1, 19)]
+    assert (tmp_path / "dropped.csv").read_text().splitlines() == [
+        "file,place,number,reason",
+        *(f"input,line,{n},column 'a=b' is not 'x=1'" for n in range(3, 42, 2)),
+        "input,line,2,before 1",
+        "input,line,40,after 18",
+    ]
+
+
+def test_a_stray_zero_byte_spoils_only_its_own_cell(command):
+    _, out, _ = command("read - --input cases", stdin=b"day,note,cases\n1,a\0b,5\n2,c,7\n")
+    assert out == "time,input\n1,5\n2,7\n"

@@ -37,7 +37,7 @@ def test_a_wide_file_joins_by_date_under_any_label_of_its_row():
         }
     assert [dropped.describe() for dropped in series.report.dropped] == [
         "Dropped 2 rows (lines 2, 5): no output for that date.",
-        "Dropped 1 row of the output file (column 5): no value in 'A'.",
+        "Dropped 1 row of the output file (column 5): no value in 'A / Aland'.",
         "Dropped 1 row of the output file (column 6): no input for that date.",
     ]
 
@@ -67,11 +67,10 @@ def test_a_column_named_in_percent_is_scaled_once(sign):
     assert (series.input[0], series.output[0]) == (0.007, 40)
 
 
-def test_the_example_is_guessed_previewed_and_survives_json():
+def test_the_example_is_guessed_and_survives_json():
     source = example()
     guess = guess_columns(source.table)
     assert (guess.time, guess.input, guess.output) == ("date", "prevalence", "r0")
-    assert source.table.preview()["rows"][0] == ["2024-01-01", "0.002565", "2.3639"]
     stored = read_series(source, guess.input, guess.output).to_dict()
     assert len(stored["time"]) == 600
     assert Series.from_dict(json.loads(json.dumps(stored))).to_dict() == stored

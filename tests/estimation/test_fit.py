@@ -170,7 +170,7 @@ def test_mass_beyond_the_data_is_flagged():
 def test_a_long_gap_is_flagged():
     kept = np.r_[0:31, 91:600]
     fit = fit_density(Series(EXAMPLE.time[kept], WAVES[kept], EXAMPLE.output[kept]), resamples=0)
-    assert "between 2024-01-31 and 2024-04-01" in fit.warnings[-1]
+    assert "from 2024-01-31 to 2024-04-01" in fit.series_warnings[-1]
 
 
 def test_smoothing_mends_a_noisy_input():

@@ -21,3 +21,8 @@ def test_a_small_retreat_is_not_a_turning_point(sign):
 def test_a_series_with_no_turn_is_one_phase():
     assert rising(np.arange(4.0)).all()
     assert not rising(-np.arange(4.0)).any()
+
+
+def test_a_small_smooth_wave_counts_beside_a_very_large_one():
+    wave = np.sin(np.linspace(0, np.pi, 101)[:-1]) ** 2
+    assert turning_points(np.concatenate([0.03 * wave, wave])).tolist() == [50, 100, 150]

@@ -1,0 +1,50 @@
+"""Reasons to doubt a fit, in words."""
+
+import numpy as np
+
+from ..data import Series
+from ..data.period import span
+from ..data.series import Values
+from .phases import turning_points
+from .visited import Visited
+
+_LONG_GAP = 10  # usual steps
+
+
+def about_series(series: Series, inputs: Values, used: int) -> tuple[str, ...]:
+    """Those that hold for every shape. `inputs` are smoothed, and `used` of them are fitted."""
+    waves = turning_points(inputs)
+    wiggles = turning_points(inputs, tolerance=0)
+    noisy = len(wiggles) > max(3 * len(waves), len(inputs) / 10)
+    found = {
+        f"The fit uses {used:,} of the {len(inputs):,} rows: the lowest and highest input of "
+        "equal stretches.": used < len(inputs),
+        "The input has fewer than two full waves, too few to tell memory from a drift over "
+        "time.": len(waves) < 3,
+        f"The input turns {len(wiggles):,} times. If that is noise or a weekly rhythm, smooth it: "
+        "false turning points blur the memory.": noisy,
+    }
+    return (*_that_apply(found), *_about_gaps(series))
+
+
+def about_fit(visited: Visited, share_unexplained: float, too_coarse: bool) -> tuple[str, ...]:
+    found = {
+        f"{1 - visited.mass:.0%} of the fitted density lies where the data never went, so the "
+        "output levels are partly extrapolated.": visited.mass < 0.8,
+        "The fit explains under half of the output's variance, so its thresholds "
+        "mean little.": share_unexplained > 0.5,
+        "One relay gives only two outputs. Another shape may still find memory.": too_coarse,
+    }
+    return _that_apply(found)
+
+
+def _about_gaps(series: Series) -> tuple[str, ...]:
+    steps = np.diff(series.elapsed)
+    if not steps.size or steps.max() <= _LONG_GAP * np.median(steps):
+        return ()
+    gap = span(series.time[steps.argmax() :][:2])
+    return (f"The rows jump {gap}. The memory misses any peak in between.",)
+
+
+def _that_apply(found: dict[str, bool]) -> tuple[str, ...]:
+    return tuple(message for message, applies in found.items() if applies)
