@@ -1,0 +1,47 @@
+"""Data: a user's own series, its loop, and the density behind it.
+
+Each view leaves its result in the browser's memory for the next, so a control sends no more than
+it needs: files → `series` → a `sample` of bounded size → `fit`.
+"""
+
+from collections.abc import Callable
+
+from ...live import Handler, Page, Reply, Request
+from . import actions, fitting, observing, reading, simulating
+from .files import FILES
+from .layout import layout
+from .options import Options
+
+
+def _patient(answer: Callable[[Request], Reply], *needs: str) -> Handler:
+    """For work that can take minutes, with a file at its limit on a busy server."""
+    return Handler(answer, needs)
+
+
+PAGE = Page(
+    name="data",
+    path="/data",
+    title="Data",
+    layout=layout,
+    options=Options,
+    private_options=True,
+    script="data.mjs",
+    views={
+        "read": _patient(reading.read, *FILES),
+        "observe": Handler(observing.observe, needs=("series",), pause_ms=100),
+        "fit": _patient(fitting.fit, "sample"),
+        "estimates": _patient(fitting.estimates, "sample"),
+        "shapes": _patient(fitting.every_shape, "sample"),
+        "simulate": Handler(simulating.simulate, needs=("sample", "fit")),
+    },
+    actions={
+        "open-file": _patient(actions.open_file),
+        "close-file": Handler(actions.close_file),
+        "answer": Handler(actions.answer),
+        "drop-filter": Handler(actions.drop_filter),
+        "dropped-csv": _patient(actions.download_dropped, *FILES),
+        "series-csv": Handler(actions.download_series, needs=("series",)),
+        "fit-json": _patient(fitting.download_fit, "sample"),
+        "use": Handler(simulating.use_density, needs=("sample", "fit")),
+    },
+)

@@ -1,0 +1,161 @@
+"""The Data page's own settings. One that is left out is guessed, and the guess is shown."""
+
+from collections.abc import Iterable
+from typing import Annotated
+
+import pydantic
+
+from epi_hyst.data.delimited import ENCODINGS
+from epi_hyst.data.duplicates import DUPLICATES
+from epi_hyst.data.numbers import DECIMALS
+from epi_hyst.data.times import DATES
+from epi_hyst.estimation.fit import RELAYS, SHAPES
+from epi_hyst.parameters import Choice, Group, Number, Text
+
+from ...live import Request
+
+# A menu's value for "none". No column has this name, as names are trimmed.
+NONE = " "
+LONGEST_CELL = 300_000
+
+
+def _named(label: str, help: str = "", term: str = "") -> Text:
+    return Text(label, help=help, term=term, longest=LONGEST_CELL)
+
+
+def _or_inferred(label: str, options: dict[str, str], blank: str) -> Choice:
+    return Choice(label, options={NONE: blank, **options})
+
+
+class FileOptions(Group):
+    """How to read one file."""
+
+    time: Annotated[str | None, _named("Time")] = None
+    input: Annotated[
+        str | None,
+        _named(
+            "Input: how many are infected",
+            "What people react to, as a share or as counts. People in hospital or new cases work "
+            "too, but the thresholds are then in those terms.",
+            "prevalence",
+        ),
+    ] = None
+    output: Annotated[
+        str | None,
+        _named(
+            "Output: the response",
+            "What changes as people react: R, a vaccination rate, a stringency index. It may rise "
+            "or fall with the input.",
+        ),
+    ] = None
+    susceptible: Annotated[
+        str, _named("S from a column", "As shares, or as counts with a population.", "susceptible")
+    ] = NONE
+    where: tuple[Annotated[str, _named("Row filter")], ...] = ()
+    dates: Annotated[str, _or_inferred("Dates", DATES, "As the file shows")] = NONE
+    decimal: Annotated[str, _or_inferred("Numbers", DECIMALS, "As the file shows")] = NONE
+    duplicates: Annotated[str, _or_inferred("Several rows for one date", DUPLICATES, "Ask")] = NONE
+    encoding: Annotated[str, _or_inferred("Encoding", ENCODINGS, "As the file shows")] = NONE
+    sheet: Annotated[str, _named("Sheet")] = NONE
+
+
+_BOUND = "A date like 2021-09-30, or a number if the times are numbers. Empty means no limit."
+
+
+class Options(Group):
+    first: FileOptions = pydantic.Field(default_factory=FileOptions)
+    second: FileOptions = pydantic.Field(default_factory=FileOptions)
+
+    population: Annotated[
+        str,
+        Text(
+            "Population, if the input is counts",
+            help="The input is divided by this. Write 59000000 or 59e6; 100 for percentages; "
+            "100000 for a rate per 100,000. Leave it empty for shares.",
+        ),
+    ] = ""
+    start: Annotated[str, Text("From", help=_BOUND)] = ""
+    end: Annotated[str, Text("Until", help=_BOUND)] = ""
+    smooth: Annotated[
+        int,
+        Number(
+            "Smooth the input",
+            unit="rows averaged on each side",
+            high=50_000,
+            whole=True,
+            slider=(0, 15),
+            help="Noise makes false turning points, which blur the memory. For daily data with a "
+            "weekly rhythm, 3 rows on each side make a 7-day average.",
+        ),
+    ] = 0
+    susceptible: Annotated[
+        float,
+        Number(
+            "S as one share",
+            low=1e-6,
+            high=1,
+            slider=(0.05, 1),
+            help="The output is divided by this, unless S comes from a column. 1 changes nothing.",
+            term="susceptible",
+        ),
+    ] = 1.0
+
+    shape: Annotated[
+        str,
+        Choice(
+            "Density to fit",
+            options=SHAPES,
+            help="The more freedom a shape has, the more waves it takes to pin it down.",
+            term="density",
+        ),
+    ] = "gaussian"
+    relays: Annotated[
+        str,
+        Choice(
+            "Measures at the first row",
+            options=RELAYS,
+            help="Choose the second if the data begin as a wave recedes.",
+            term="relay",
+        ),
+    ] = "off"
+
+    kind: Annotated[
+        str | None,
+        Choice(
+            "The output is",
+            options={
+                "r": "A reproduction number",
+                "vaccination": "A vaccination rate per week",
+                "other": "Something else, such as an index",
+            },
+            help="Decides which model takes the fitted output levels along with the density.",
+        ),
+    ] = None
+    infectious_days: Annotated[
+        float,
+        Number(
+            "Infectious period",
+            unit="days",
+            low=0.01,
+            high=1e4,
+            slider=(1, 21),
+            help="Puts dates on a model whose time is in infectious periods. Times that are plain "
+            "numbers count as days.",
+            term="infectious-period",
+        ),
+    ] = 7.0
+
+
+def other_options(*names: str) -> dict[str, None]:
+    """`Reply.ignores` for a view that depends on the scenario and these options."""
+    return _with_all_below(f"data.{name}" for name in Options.model_fields if name not in names)
+
+
+def all_but(request: Request, *names: str) -> dict[str, None]:
+    """`Reply.ignores` for a view that depends on these options alone."""
+    roots = {path.partition(".")[0] for path in request.query} - {"data"}
+    return other_options(*names) | _with_all_below(roots)
+
+
+def _with_all_below(paths: Iterable[str]) -> dict[str, None]:
+    return dict.fromkeys(path + end for path in paths for end in ("", "."))

@@ -1,0 +1,58 @@
+"""What the page says when it cannot go on: the cause, and the ways to settle it."""
+
+from collections import defaultdict
+from typing import Any
+
+from dash import html
+
+from epi_hyst.data import Choice, ChoiceError
+from epi_hyst.errors import InputError
+
+from ... import widgets
+from ...controls import chooser
+
+_MOST_BUTTONS = 8
+MOST_IN_A_MENU = 5000
+_LONGEST_LABEL = 60
+
+
+def short(text: str) -> str:
+    return text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…"
+
+
+def question(message: str, *ways_on: Any, hides: str) -> html.Div:
+    """data.css hides every result that `needs-` what this `hides-`."""
+    return html.Div(
+        [html.P(message, className="sentence"), *ways_on], className=f"question hides-{hides}"
+    )
+
+
+def go_to_control(label: str, path: str) -> html.Div:
+    return widgets.buttons(widgets.button(label, primary=True, data_focus=path))
+
+
+def about_files(error: InputError) -> html.Div:
+    """One click on an answer sets its option."""
+    if not isinstance(error, ChoiceError):
+        return question(str(error), hides="series")
+    by_path = defaultdict(list)
+    for choice in error.choices:
+        by_path[f"data.{'second' if error.in_output_file else 'first'}.{choice.option}"].append(
+            choice
+        )
+    answers = (_answers(path, choices) for path, choices in by_path.items())
+    return question(str(error), *answers, hides="series")
+
+
+def _answers(path: str, choices: list[Choice]) -> html.Div:
+    labels = {choice.value: short(choice.label) for choice in choices[:MOST_IN_A_MENU]}
+    if path.endswith(".where"):
+        labels = {value: f"Keep {label}" for value, label in labels.items()}
+    if len(labels) > _MOST_BUTTONS:
+        return chooser(f"answer.{path}", "Your answer", labels, "answer")
+    return widgets.buttons(
+        *(
+            widgets.button(label, "answer", {"path": path, "value": value}, primary=True)
+            for value, label in labels.items()
+        )
+    )
