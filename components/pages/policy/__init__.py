@@ -3,7 +3,7 @@
 from ...live import Handler, Page
 from ...pins import PIN_ACTIONS
 from . import actions, briefing, compare, summary
-from .layout import layout, step_view
+from .layout import controls_view, layout, step_view
 from .options import Options
 from .plan import for_transmission
 
@@ -15,6 +15,7 @@ PAGE = Page(
     options=Options,
     script="policy.mjs",
     views={
+        "controls": Handler(for_transmission(controls_view)),
         "summary": Handler(for_transmission(summary.view)),
         "step": Handler(for_transmission(step_view)),
     },

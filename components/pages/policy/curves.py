@@ -14,7 +14,13 @@ from ...words import number
 from .plan import Plan
 
 _LONGEST_LEGEND, _LONGEST_TICK = 32, 14
-_FLAT_SHADING = {"overlaying": "y", "range": [0, 1], "visible": False, "fixedrange": True}
+_ABOVE_LEFT = {
+    "xref": "paper",
+    "yref": "paper",
+    "xanchor": "left",
+    "yanchor": "bottom",
+    "showarrow": False,
+}
 
 
 def course(plan: Plan, summary: str, log: bool = False) -> Figure:
@@ -34,7 +40,13 @@ def course(plan: Plan, summary: str, log: bool = False) -> Figure:
         top = max(plan.outcomes.peak_i, min(plan.units.capacity, 1))
         least = min(max(path["i"].min(), one_person / 10), top / 10)
         y = axis(y["title"]["text"], plan.count(np.array([least / 2, 2 * top])), log=True)
-    return figure(summary, traces, day_axis(plan.last_day), y, yaxis2=_FLAT_SHADING)
+    # Where everyone switches together the shading is all or nothing, and needs no scale.
+    partial = len(plan.scenario.density.relays() or ()) != 1
+    shading = axis("People under measures (shaded)", (-0.015, 1), percent=True, side="right")
+    shading |= {"visible": partial, "showgrid": False, "fixedrange": True}
+    return figure(
+        summary, traces, day_axis(plan.last_day), y | {"overlaying": "y2"}, yaxis2=shading
+    )
 
 
 def new_cases(plan: Plan) -> Figure:
@@ -69,9 +81,9 @@ def overlay(plans: Sequence[Plan]) -> Figure:
             traces.append(own | {"line": style, "name": f"Capacity: {name}"})
 
     top = max(plan.count(_reach(plan, plan.outcomes.peak_i)) for plan in plans)
-    split = 0.06 + 0.045 * len(plans)
+    split = 0.02 + 0.045 * len(plans)
     strips = axis(
-        "Measures",
+        "",
         (0.9 - len(plans), 0.9),
         domain=[0, split],
         tickvals=[0.4 - row for row in range(len(plans))],
@@ -84,18 +96,18 @@ def overlay(plans: Sequence[Plan]) -> Figure:
         f"Peaks, in {first.unit_name}: {peaks}.",
         traces,
         day_axis(last_day) | {"anchor": "y2"},
-        count_axis(level_title(first), top, domain=[split + 0.05, 1]),
+        count_axis(level_title(first), top, domain=[split + 0.1, 1]),
         yaxis2=strips,
+        annotations=[{"text": "When measures are on", "x": 0, "y": split, **_ABOVE_LEFT}],
     )
 
 
 def fan(plan: Plan, bands: Bands, summary: str) -> Figure:
-    days, (lowest, low, middle, high, highest) = plan.units.days(bands.t), plan.count(bands.i)
+    days, (lowest, low, _, high, highest) = plan.units.days(bands.t), plan.count(bands.i)
     inner = {"fillcolor": palette.translucent(palette.INFECTED, 0.4)}
     traces = [
         band(days, lowest, highest, "9 in 10 draws", palette.INFECTED),
         band(days, low, high, "Half of the draws", palette.INFECTED) | inner,
-        line(days, middle, "Middle draw", palette.INFECTED, width=1.5, dash="dot"),
         line(plan.days, plan.count(plan.outlook.path["i"]), plan.name, palette.INFECTED),
         capacity_line(plan, (0, plan.last_day)),
     ]
@@ -112,7 +124,7 @@ def ranked_peaks(plan: Plan, bands: Bands, summary: str) -> Figure:
         line(rank[over], counts[over], "Over capacity", palette.INFECTED, width=3, dash="dot"),
         capacity_line(plan, (0, 1)),
     ]
-    x = axis("Draws, from the lowest peak to the highest", (0, 1), percent=True)
+    x = axis("Draws, from the lowest peak to the highest", (0, 1.04), percent=True)
     return figure(summary, traces, x, level_axis(plan, peaks[-1], "Peak: "))
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from epi_hyst.errors import ScenarioError
 from epi_hyst.models import Transmission
-from epi_hyst.parameters import Number
+from epi_hyst.parameters import Number, declared
 from epi_hyst.policy.limits import MAX_SWITCHES, MIN_GAP, Limits, spread_of
 from epi_hyst.policy.units import tidy
 from epi_hyst.scenario import changed
@@ -18,9 +18,9 @@ from .quantity import Quantities, Quantity, prevalence
 
 # Each uncertain input's path, label, and how far it may be out until the user gives a range.
 _UNCERTAIN = {
-    "r0_nat": ("r0_nat", "Spread with no measures", 0.1),
-    "r0_int": ("r0_int", "Spread with measures", 0.1),
-    "sigma": ("density.sigma", "Spread of thresholds", 0.5),
+    "r0_nat": ("r0_nat", declared(Transmission)["r0_nat"].label, 0.1),
+    "r0_int": ("r0_int", declared(Transmission)["r0_int"].label, 0.1),
+    "sigma": ("density.sigma", SPREAD.label, 0.5),
 }
 _OCCUPANCY = dataclasses.replace(
     PERCENTAGE,

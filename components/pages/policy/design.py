@@ -22,6 +22,7 @@ from .searching import limit_controls, obstacle, way_on, without_thresholds
 from .tables import Table, outcome_table
 
 _NARROW_GAP = 0.05
+_NO_RESERVE = 0.99
 
 
 class Advice(NamedTuple):
@@ -90,11 +91,15 @@ def advise(plan: Plan, options: Options) -> Advice:
         return Advice(f"Hospitals stay {within} with no measures at all.", notes, best)
     if start - stop < _NARROW_GAP * start:
         notes.append("These thresholds nearly coincide. Ask for a least gap to keep them apart.")
+    if answer["peak_i"] > _NO_RESERVE * plan.units.capacity:
+        notes.append("They fill every bed, which leaves no reserve for delays or wrong inputs.")
     lift = f"stop them at {plan.level(stop)}" if stop else "never stop them"
-    begin = "at once" if start <= plan.scenario.initial.i else f"at {plan.amount(start)}"
+    begin = f"at {plan.amount(start)}"
+    if start <= plan.scenario.initial.i:
+        begin, lift = "at once", f"stop them at {plan.amount(stop)}" if stop else lift
     days = counted(best.outcomes.days_under_measures, "day")
-    headline = f"Start measures {begin}, and {lift}. Hospitals stay {within}, for {days} under "
-    return Advice(headline + "measures.", notes, best)
+    result = f"Hospitals then stay {within}, at a cost of {days} under measures."
+    return Advice(f"Start measures {begin}, and {lift}. {result}", notes, best)
 
 
 def side_by_side(plan: Plan, best: Plan) -> Table:
@@ -128,7 +133,7 @@ def _why_not(plan: Plan, options: Options, answer: Answer) -> str:
     remedy = "Within these limits, no strength of measures would be enough."
     if needed is not None:
         remedy = (
-            f"Measures would have to be stronger, and bring the spread with measures from "
+            f"Measures would have to be stronger, and bring transmission with measures from "
             f"{number(plan.scenario.r0_int)} down to {number(needed, 4)}."
         )
     return (

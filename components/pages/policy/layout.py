@@ -15,10 +15,11 @@ from ...live import Reply, Request
 from ...pins import pin_button, pinned
 from ...scenario_panel import file_buttons, scenario_controls
 from . import briefing, caveats, compare, design, outlook, summary, tradeoffs, uncertainty
+from .demands import demand_quantities
 from .inputs import row_name, scenario_quantities
 from .options import STEP_TITLES
 from .plan import Plan
-from .quantity import Quantities, controls
+from .quantity import Quantities, controls, shown
 
 
 class _Step(NamedTuple):
@@ -40,18 +41,23 @@ def layout(request: Request) -> Any:
     if not isinstance(request.scenario, Transmission):
         return _other_model(request)
     plan, step = Plan(request.scenario, request.options.unit), request.options.step
-    caveat: list[Any] = [html.Strong(caveats.NOT_A_FORECAST), " ", caveats.WHY_NOT]
     results = [
         *summary.layout(plan),
         _step_bar(request),
         html.Div(_STEPS[step].layout(request, plan), className="step", key=step),
-        html.P(caveat, className="note"),
+        html.P(caveats.WHY_NOT, className="note"),
     ]
     return html.Div(widgets.two_columns(_panel(request, plan), results), className="policy")
 
 
 def step_view(request: Request, plan: Plan) -> Reply:
     return _STEPS[request.options.step].view(request, plan)
+
+
+def controls_view(request: Request, plan: Plan) -> Reply:
+    """Apart from the results, so that the controls are filled in even if the run fails."""
+    quantities = {**scenario_quantities(plan), **demand_quantities(plan, request.options)}
+    return Reply(values=shown(quantities))
 
 
 def _step_bar(request: Request) -> html.Div:
@@ -68,7 +74,8 @@ def _step_bar(request: Request) -> html.Div:
         for name, title in titles.items()
     ]
     bar = html.Nav(steps, **widgets.attributes(aria_label="Steps"))
-    return html.Div([bar, *[pin_button()] * (current != "compare")], className="step-bar")
+    caveat = html.P(caveats.NOT_A_FORECAST, className="note")
+    return html.Div([bar, caveat, *[pin_button()] * (current != "compare")], className="step-bar")
 
 
 def _panel(request: Request, plan: Plan) -> list[Any]:

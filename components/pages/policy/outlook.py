@@ -25,7 +25,7 @@ def layout(request: Request, _: Plan) -> list[Any]:
     return [
         widgets.charts(
             widgets.chart(
-                "course", "Do hospitals cope?", HOW_TO_READ, tools=tools, size="wide big"
+                "course", "Do hospitals cope?", HOW_TO_READ, tools=tools, size="wide main"
             ),
             widgets.card("All outcomes", html.Div(id="outcomes")),
             widgets.chart(

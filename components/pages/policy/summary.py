@@ -11,10 +11,7 @@ from epi_hyst.policy.wording import counted
 from ... import widgets
 from ...live import Reply, Request
 from ...words import number
-from .demands import demand_quantities
-from .inputs import scenario_quantities
 from .plan import Plan
-from .quantity import shown
 from .tables import outcome_rows
 
 _HEADLINES = ("peak", "peak-day", "over", "first", "under", "starts")
@@ -31,14 +28,12 @@ def layout(plan: Plan) -> list[Any]:
     ]
 
 
-def view(request: Request, plan: Plan) -> Reply:
-    values = shown({**scenario_quantities(plan), **demand_quantities(plan, request.options)})
+def view(_: Request, plan: Plan) -> Reply:
     rows = outcome_rows(plan.unit)
     headlines = {f"outcome-{name}": rows[name].text(plan) for name in _HEADLINES}
     return Reply(
         text={"sentence": verdict(plan), **headlines},
         children={"warnings": [_caution(*warning) for warning in warnings(plan).items()]},
-        values=values,
     )
 
 

@@ -6,7 +6,7 @@ from epi_hyst.policy.limits import Limits, spread_of
 from epi_hyst.policy.tradeoffs import DividedPublic, Front, SafeRegion
 
 from ... import palette
-from ...figures.base import Axis, Trace, axis, compact, figure, line, points
+from ...figures.base import Axis, Trace, axis, compact, figure, line, padded, points
 from ...live import Figure
 from .curves import capacity_line, count_axis, level_axis
 from .plan import Plan
@@ -88,7 +88,7 @@ def divided_chart(plan: Plan, price: DividedPublic, summary: str) -> Figure:
     return figure(
         summary,
         [latest, none | {"cliponaxis": False}, _here(*own)],
-        count_axis(f"Spread of thresholds, σ ({plan.unit_name})", spread[-1]),
+        axis(f"Spread, σ ({plan.unit_name})", padded(0, spread[-1], 0.02), tickformat=",.6~r"),
         count_axis(f"Start at<br>({plan.unit_name})", np.nanmax([*start, own[1]])),
     )
 

@@ -42,7 +42,7 @@ _front = functools.lru_cache(maxsize=32)(front)
 def layout(request: Request, plan: Plan) -> list[Any]:
     cards = []
     for name, (title, how) in CAPTIONS.items():
-        click, size = _CLICKS.get(name), "slow big" if name in _CLICKS else "slow wide"
+        click, size = _CLICKS.get(name), "slow big" if name in _CLICKS else "slow big wide"
         card = widgets.chart(name, title, how, click=click, size=size)
         card.children.insert(1, html.P(id=f"{name}-lesson", className="lesson"))
         cards.append(card)
@@ -56,7 +56,7 @@ def view(request: Request, plan: Plan) -> Reply:
         return Reply(rough=True)
     drawn = figures(plan, request.options)
     lessons = {
-        f"{name}-lesson": chart["summary"] + " Click one to use it." * (name in _CLICKS)
+        f"{name}-lesson": chart["summary"] + " Click to choose." * (name in _CLICKS)
         for name, chart in drawn.items()
     }
     return Reply(charts=drawn, text=lessons, children={"obstacle": []})
@@ -87,7 +87,7 @@ def _cost(plan: Plan, choices: Front, max_peak: float) -> str:
     lowest = f"The lowest peak, {plan.beds(choices.peak_i[0])}, takes {days[0]} under measures."
     if not len(coping):
         return f"{lowest} No dot is within the limit."
-    return f"{lowest} Of the dots within the limit, the cheapest takes {days[coping[-1]]}."
+    return f"{lowest} The cheapest dot within the limit takes {days[coping[-1]]}."
 
 
 def _price(plan: Plan, price: DividedPublic) -> str:
@@ -99,12 +99,12 @@ def _price(plan: Plan, price: DividedPublic) -> str:
     if np.isnan(days[possible]).all():
         return "Hospitals cope even if infections never reach the typical start."
 
-    def start(row: int) -> str:
-        day = f" (day {days[row]:,.0f})" if np.isfinite(days[row]) else ""
-        return plan.level(price.i_int[row]) + day
+    def day(row: int) -> str:
+        return f" (day {days[row]:,.0f})" if np.isfinite(days[row]) else ""
 
-    united = "If everyone acts together" if first == 0 else "At the least"
-    said = f"{united}, measures can wait until {plan.unit_name} reach {start(first)}."
+    united = f"With a spread of {plan.level(price.sigma[first])}" if first else "If all act as one"
+    said = f"{united}, measures can start as late as {plan.amount(price.i_int[first])}{day(first)}."
     if last > first:
-        said += f" With a spread of {plan.level(price.sigma[last])}, it is {start(last)}."
+        spread, start = plan.level(price.sigma[last]), plan.level(price.i_int[last])
+        said += f" With a spread of {spread}, the typical person must start by {start}{day(last)}."
     return said + " With more, no start is early enough." * bool(last < len(price.sigma) - 1)

@@ -1,0 +1,154 @@
+import csv
+import re
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from epi_hyst.components.pages.policy.options import STEP_TITLES
+from playwright.sync_api import expect
+
+from epi_hyst.policy.presets import PRESETS
+from epi_hyst.scenario import to_query
+
+COVID = f"policy?{to_query(PRESETS['covid'].scenario)}&policy.min_gap=0.01"
+AWKWARD = "=<b>%{x}</b> $a_int$ & é"
+
+
+def step(dashboard, name):
+    dashboard.page.click(f"#step-{name}")
+    return dashboard.settle()
+
+
+def cells(dashboard, table, label):
+    row = dashboard.page.locator(f"#{table} tr", has_text=label)
+    return row.locator("td").all_inner_texts()
+
+
+def test_a_whole_workshop(dashboard, visit, tmp_path):
+    dashboard.open("policy")
+    assert "every 140 days" in dashboard.text("warnings")
+    assert "not forecasting" in dashboard.text("page")
+    dashboard.press("COVID-like (illustrative)")
+    assert dashboard.text("warnings") == ""
+    assert "over capacity for 16 days: they need 900 beds" in dashboard.text("sentence")
+    dashboard.press("Pin this scenario")
+
+    step(dashboard, "design").type("real.max_switches", 8).press("Apply these thresholds")
+    assert dashboard.text("outcome-over") == "0"
+    assert int(dashboard.text("outcome-starts")) <= 4
+    assert cells(dashboard, "advice", "Days under") == [dashboard.text("outcome-under")] * 2
+    dashboard.press("Pin this scenario")
+
+    step(dashboard, "uncertainty").type("real.r0_int_high", 1.3)
+    assert int(re.search(r"\((\d+) of 500\)", dashboard.text("risk"))[1]) > 50
+    dashboard.press("Design for 9 in 10 draws").press("Apply these thresholds")
+    step(dashboard, "uncertainty")
+    assert int(re.search(r"\((\d+) of 500\)", dashboard.text("risk"))[1]) <= 50
+
+    step(dashboard, "compare").type("pins.1.name", AWKWARD)
+    assert AWKWARD in dashboard.page.locator("#overlay .legendtext").all_text_contents()
+    assert AWKWARD in dashboard.text("compared")
+    assert cells(dashboard, "differences", "Start measures at")[1] == "4,500"
+    with dashboard.download("Download as CSV").open(encoding="utf-8-sig") as file:
+        names = [row["Scenario"] for row in csv.DictReader(file)]
+    assert names == ["This scenario", f"'{AWKWARD}", "Scenario 2"]
+    compared = dashboard.text("compared")
+
+    step(dashboard, "briefing").type("policy.title", "<i>Winter</i>")
+    saved = tmp_path / "briefing.html"
+    saved.write_bytes(dashboard.download("Download the briefing").read_bytes())
+    report = visit(offline=True).page.context.new_page()
+    report.goto(saved.as_uri())
+    assert report.inner_text("h1") == "<i>Winter</i>"
+    for words in (AWKWARD, dashboard.text("sentence"), "not forecasting", "leaves out"):
+        assert words in report.inner_text("main")
+    assert report.evaluate("[...document.images].map(image => image.naturalWidth)") == [665] * 5
+    assert report.locator("script, b, i").count() == 0
+    sheets = re.findall(rb"/MediaBox \[0 0 (\d+)\S* (\d+)", report.pdf(prefer_css_page_size=True))
+    assert {(int(width), int(height)) for width, height in sheets} == {(594, 841)}
+
+    again = visit().open(report.get_attribute("a", "href"))
+    assert step(again, "compare").text("compared") == compared
+
+
+def test_thresholds_are_typed_in_the_chosen_unit(dashboard):
+    dashboard.open(COVID).type("real.density.i_int", "3,000")
+    assert dashboard.query()["density.i_int"] == "0.03"
+    dashboard.choose("policy.unit", "beds")
+    assert dashboard.field("real.density.i_int").input_value() == "600"
+    dashboard.type("real.density.i_int", 500).type("real.population", "2,000,000")
+    assert dashboard.query()["density.i_int"] == "0.025"
+    assert dashboard.field("real.density.i_int").input_value() == "1000"
+
+
+def test_a_bad_threshold_is_explained_in_its_own_unit_and_changes_nothing(dashboard):
+    before = dashboard.open(COVID).text("sentence")
+    dashboard.type("real.density.i_nat", 5000)
+    problem = dashboard.text("control-real-density-i_nat-problem")
+    assert problem.startswith("“Stop measures at” is 5000")
+    assert "below 4500" in problem
+    assert dashboard.text("sentence") == before
+
+
+def test_results_follow_a_slider_in_real_units(dashboard):
+    dashboard.open(COVID).hold("real.density.i_int", 0.8, 0.75, 0.7)
+    expect(dashboard.page.locator("#sentence")).to_contain_text("Hospitals cope")
+    dashboard.page.mouse.up()
+    typed = float(dashboard.settle().field("real.density.i_int").input_value())
+    assert float(dashboard.query()["density.i_int"]) == pytest.approx(typed / 1e5)
+
+
+def test_a_click_on_the_front_or_the_map_chooses_thresholds(dashboard):
+    dots = dashboard.open(f"{COVID}&policy.step=tradeoffs").traces("front")[-1]
+    dashboard.click_chart("front", dots["x"][-4], dots["y"][-4])
+    assert float(dashboard.query()["density.i_int"]) == dots["customdata"][-4]["start"]
+    assert float(dashboard.text("outcome-under")) == pytest.approx(dots["x"][-4], abs=0.5)
+    dashboard.click_chart("safe", 1000, 3000)
+    assert float(dashboard.query()["density.i_int"]) == pytest.approx(0.03, abs=0.003)
+
+
+def test_an_impossible_limit_offers_the_measures_that_would_do(dashboard):
+    dashboard.open("policy?horizon=60&setting.beds=800&policy.step=design")
+    assert "No thresholds keep hospitals within 800 beds" in dashboard.text("advice")
+    dashboard.press("Try measures that strong").press("Apply these thresholds")
+    assert dashboard.text("sentence").startswith("Hospitals cope")
+
+
+def test_pins_survive_a_reload_another_page_and_a_file(dashboard, visit):
+    dashboard.open(f"{COVID}&policy.step=compare")
+    for beds in range(500, 1100, 100):
+        dashboard.type("real.beds", beds).press("Pin this scenario")
+    compared = dashboard.text("compared")
+    dashboard.query()
+    dashboard.page.reload()
+    assert dashboard.settle().text("compared") == compared
+    other = visit().open("policy?policy.step=compare")
+    other.upload("Open pins", dashboard.download("Save pins")).press("Use pin 6")
+    assert other.text("compared") == compared
+
+    for title in ("Explore", "Policy"):
+        with dashboard.page.expect_navigation():
+            dashboard.page.get_by_role("link", name=title).click()
+        dashboard.settle()
+    assert step(dashboard, "compare").text("compared") == compared
+    dashboard.press("Remove pin 1")
+    assert cells(dashboard, "differences", "Hospital beds") == ["600", "700", "800", "900", "1,000"]
+
+
+def test_every_scenario_has_a_way_on(dashboard):
+    dashboard.open("policy?model=backward").press("Flu-like (illustrative)")
+    assert dashboard.text("sentence").startswith("Hospitals cope")
+    dashboard.open("policy?density.shape=tiers&policy.step=tradeoffs")
+    expect(dashboard.page.locator("#front")).to_be_hidden()
+    dashboard.press("Use one pair of thresholds")
+    assert len(dashboard.traces("front")[-1]["x"]) > 10
+
+
+@pytest.mark.parametrize(("width", "theme"), [(1366, "light"), (390, "dark")])
+def test_every_step_fits_and_is_accessible(visit, width, theme):
+    dashboard = visit(width, 844, color_scheme=theme, bypass_csp=True).open("policy")
+    dashboard.press("Pin this scenario")
+    for name in STEP_TITLES:
+        page = step(dashboard, name).page
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
+        found = Axe().run(page).response["violations"]
+        assert [v["id"] for v in found if v["impact"] in ("serious", "critical")] == []
