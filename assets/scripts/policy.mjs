@@ -6,8 +6,8 @@ import { bus, state } from "./state.mjs";
 
 // The width of the text on A4, in CSS pixels.
 const WIDTH = 665;
-const HEIGHT = 270;
-const HEIGHT_WITH_STRIPS = 370;
+const HEIGHT = 290;
+const HEIGHT_WITH_STRIPS = 390;
 
 export function start() {
   bus.addEventListener("change", saveBriefing);

@@ -28,7 +28,6 @@ class Outcomes:
     days_under_measures: float
     """A day on which half of the people respond counts as half a day."""
     activations: int
-    highest_response: float
     infections: float
     """New cases over the horizon, reinfections included."""
     attractor: dict[str, Any]
@@ -51,7 +50,6 @@ def outcomes(run: Run) -> Outcomes:
         first_activation_day=units.days(float(starts[0])) if len(starts) else None,
         days_under_measures=units.days(summary["intervention_time"]),
         activations=len(starts),
-        highest_response=float(_at_step_ends(trajectory, "p").max()),
         infections=units.count(summary["infections"], "people"),
         attractor=summary["attractor"],
         below_one_person_day=units.days(float(falls[0])) if len(falls) else None,

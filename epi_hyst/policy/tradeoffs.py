@@ -53,7 +53,6 @@ class DividedPublic:
     i_int: Floats
     start_time: Floats
     """When I first reaches that start. NaN if it never does."""
-    intervention_time: Floats
 
 
 def front(scenario: Transmission, limits: Limits) -> Front:
@@ -97,8 +96,10 @@ def _unbeaten(trials: Trials, limits: Limits, most: int) -> Any:
     length = sum(
         np.abs(side - side[0]) / (np.ptp(side) or 1) for side in (peak[order], time[order])
     )
-    marks = np.linspace(0, np.max(length), most)
-    return order[np.unique(np.searchsorted(length, marks))]
+    marks = np.linspace(0, np.max(length), most - 1)
+    # The cheapest within the limit is the one that people look for.
+    cheapest = np.flatnonzero(peak[order] <= limits.max_peak)[-1:]
+    return order[np.union1d(np.searchsorted(length, marks), cheapest)]
 
 
 def safe_region(scenario: Transmission, limits: Limits) -> SafeRegion:
@@ -129,18 +130,18 @@ def divided_public(scenario: Transmission, max_peak: float) -> DividedPublic:
 
     def copes(start: Floats) -> Any:
         changes = varied(sigma[:, None], start)
-        trials = try_all(scenario, changes, give_up_above=max_peak, max_steps=_MAX_STEPS)
+        trials = try_all(
+            scenario, changes, give_up_above=max_peak, peak_only=True, max_steps=_MAX_STEPS
+        )
         return Limits(max_peak).allow(trials, MARGIN)
 
     ladder = np.minimum(max_peak + 5 * sigma, 1)[:, None] * np.linspace(1e-6, 1, 32)
     start = highest_passing(copes, ladder, 16)
-    start_time, time = np.full((2, len(sigma)), np.nan)
+    start_time = np.full(len(sigma), np.nan)
     for row in np.flatnonzero(np.isfinite(start)):
         path = trace(scenario.unchecked(varied(float(sigma[row]), float(start[row]))))
         start_time[row] = first_time_above(path, start[row] * (1 - 1e-9))
-    found = np.isfinite(start)
-    time[found] = try_all(scenario, varied(sigma[found], start[found]))["intervention_time"]
-    return DividedPublic(sigma, ratio * start, start, start_time, time)
+    return DividedPublic(sigma, ratio * start, start, start_time)
 
 
 def _pair(scenario: Transmission, limits: Limits) -> Relay | Gaussian:

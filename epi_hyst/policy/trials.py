@@ -32,12 +32,14 @@ def try_all(
     changes: Mapping[str, Any],
     *,
     give_up_above: float = np.inf,
+    peak_only: bool = False,
     tolerance: float = SEARCH_TOLERANCE,
     max_steps: int = MAX_TRIAL_STEPS,
 ) -> Trials:
     """Outcomes at the horizon, in the shape to which the changes broadcast. They must be valid.
 
-    A run whose first wave peaks above `give_up_above` stops there.
+    A run whose first wave peaks above `give_up_above` stops there. With `peak_only`, so does one
+    whose first wave is known to be its highest.
     """
     arrays = np.broadcast_arrays(*changes.values())
     columns = dict(zip(changes, (array.ravel() for array in arrays), strict=True))
@@ -47,9 +49,10 @@ def try_all(
 
     def play(hand: int) -> None:
         varied = scenario.unchecked({path: all_[hand::hands] for path, all_ in columns.items()})
-        problem = dataclasses.replace(
-            varied.problem(), final_above=np.nextafter(give_up_above, np.inf)
-        )
+        final_above = np.nextafter(give_up_above, np.inf)
+        if peak_only:
+            final_above = np.minimum(final_above, varied.first_peak_is_highest_above())
+        problem = dataclasses.replace(varied.problem(), final_above=final_above)
         found[hand::hands] = solve_many(
             problem, settle=False, tolerance=tolerance, max_steps=max_steps
         )

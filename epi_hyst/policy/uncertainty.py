@@ -35,7 +35,6 @@ class Bands:
     t: Floats
     i: Floats
     """By quantile and time. No single draw follows one of these curves."""
-    p: Floats
     peaks: Floats
     """By draw."""
     intervention_times: Floats
@@ -67,20 +66,17 @@ def draw(scenario: Transmission, ranges: Ranges, count: int = 500, seed: int = 0
 
 def bands(scenario: Transmission, draws: Draws) -> Bands:
     t = np.linspace(0, scenario.horizon, _BAND_TIMES)
-    i, p, peaks, times = [], [], [], []
+    i, peaks, times = [], [], []
     for values in zip(*(column.tolist() for column in draws.values()), strict=True):
         varied = scenario.unchecked(dict(zip(draws, values, strict=True)))
         try:
             path = trace(varied, tolerance=_TOLERANCE, max_steps=_MAX_DRAW_STEPS)
         except WorkLimitError:
             raise _too_much_work() from None
-        columns = path.at(t)
-        i.append(columns["i"])
-        p.append(columns["p"])
+        i.append(path.at(t)["i"])
         peaks.append(max(path.tape[:, layout.I_END].max(), scenario.initial.i))
         times.append(path.states(t[-1])[layout.RESPONSE_TIME, 0])
-    i_bands, p_bands = (np.quantile(curves, QUANTILES, axis=0) for curves in (i, p))
-    return Bands(t, i_bands, p_bands, np.array(peaks), np.array(times))
+    return Bands(t, np.quantile(i, QUANTILES, axis=0), np.array(peaks), np.array(times))
 
 
 def share_within(
@@ -96,6 +92,7 @@ def share_within(
         scenario,
         {**draws, **crossed},
         give_up_above=0.0 if first_wave_only else max_peak,
+        peak_only=True,
         tolerance=_TOLERANCE,
         max_steps=_MAX_DRAW_STEPS,
     )

@@ -43,7 +43,6 @@ def test_outcomes_agree_with_counting_on_a_fine_grid(scenario):
 
 def test_a_minority_response_is_no_activation():
     found = outcomes(epi_hyst.simulate(changed(PRESETS["flu"].scenario, {"density.sigma": 0.2})))
-    assert 0 < found.highest_response < 0.5
     assert (found.activations, found.first_activation_day) == (0, None)
     assert found.days_under_measures > 0
 

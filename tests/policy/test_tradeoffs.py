@@ -28,6 +28,11 @@ def test_the_front_trades_peak_for_time_and_its_points_are_real():
         assert run["switches"] <= 8
 
 
+def test_the_front_has_a_point_just_within_the_limit():
+    found = front(FLU, Limits(0.03, min_gap=0.005))
+    assert found.peak_i[found.peak_i <= 0.03].max() > 0.029
+
+
 def test_the_front_is_close_to_what_design_finds():
     found = front(FLU, Limits(0.03, min_gap=0.005))
     n = np.searchsorted(found.peak_i, 0.03)

@@ -14,6 +14,7 @@ import jinja2
 from dash import html
 
 from epi_hyst.errors import InputError
+from epi_hyst.policy.limits import spread_of
 
 from ... import widgets
 from ...controls import option
@@ -22,7 +23,7 @@ from ...live import Figure, Reply, Request, link
 from ...words import number
 from . import caveats, compare, design, outlook, tradeoffs, uncertainty
 from .curves import course, overlay
-from .demands import demand_quantities, ranges_in_words
+from .demands import limits, ranges_in_words
 from .options import Options
 from .plan import Plan
 from .searching import obstacle
@@ -49,6 +50,8 @@ class Section:
     paragraphs: Sequence[str] = ()
     charts: Sequence[Chart] = ()
     tables: Sequence[Table] = ()
+    finding: str = ""
+    """Leads the section, and is repeated on the first page."""
 
 
 def layout(request: Request, _: Plan) -> list[Any]:
@@ -72,7 +75,8 @@ def write(request: Request, plan: Plan) -> Reply:
     options = request.options
     plans, left_out = compare.compared(request, plan)
     chart = Chart("Do hospitals cope?", outlook.HOW_TO_READ, course(plan, verdict(plan)))
-    sections = {"This scenario": Section(charts=[chart], tables=[outcome_table([plan])])}
+    named = next(each for each in plans if each.scenario == plan.scenario)
+    sections = {"What happens": Section([_rule(plan)], [chart], [outcome_table([named])])}
     if len(plans) > 1 or left_out:
         chart = Chart("Side by side", compare.HOW_TO_READ, overlay(plans))
         tables = [outcome_table(plans), differences(plans)]
@@ -90,6 +94,7 @@ def write(request: Request, plan: Plan) -> Reply:
         version=importlib.metadata.version("epi-hyst"),
         font=FONT,
         verdict=verdict(plan),
+        findings={title: sections[title].finding for title in _ANALYSES},
         warnings=warnings(plan).values(),
         sections=sections,
         inputs=shared_inputs(plans),
@@ -101,18 +106,30 @@ def write(request: Request, plan: Plan) -> Reply:
     return Reply(data={"briefing": {"text": text, "figures": figures}})
 
 
+def _rule(plan: Plan) -> str:
+    if plan.pair is None:
+        return f"Measures follow several thresholds: “{plan.scenario.density.label}”."
+    start, stop = plan.amount(plan.pair.i_int), plan.level(plan.pair.i_nat)
+    if spread := spread_of(plan.scenario):
+        return (
+            f"The typical person starts measures at {start} and stops at {stop}. "
+            f"People differ from that by about {plan.level(spread)}."
+        )
+    return f"Everyone starts measures at {start}, and stops at {stop}."
+
+
 def _design(plan: Plan, options: Options) -> Section:
     if found := obstacle(plan):
         return Section([found.message])
-    advice, asked = design.advise(plan, options), demand_quantities(plan, options)
-    limits = "; ".join(
-        f"{quantity.label.lower()}: {quantity.text(grouped=True)} ({quantity.parameter.unit})"
-        for quantity in (asked[f"real.{name}"] for name in ("occupancy", "min_gap", "max_switches"))
-        if quantity.value is not None
-    )
-    aim = f"The search was for the fewest days under measures. Its limits were {limits}."
+    advice, asked = design.advise(plan, options), limits(plan, options)
+    terms = [f"at most {number(options.occupancy)}% of the beds filled"]
+    if asked.min_gap:
+        terms.append(f"the two thresholds at least {plan.amount(asked.min_gap)} apart")
+    if asked.max_switches is not None:
+        terms.append(f"at most {asked.max_switches} starts and stops in all")
+    aim = f"The search was for the fewest days under measures, with {', and '.join(terms)}."
     tables = [design.side_by_side(plan, advice.best)] if advice.best else []
-    return Section([advice.headline, " ".join([aim, *advice.notes])], tables=tables)
+    return Section([" ".join([aim, *advice.notes])], tables=tables, finding=advice.headline)
 
 
 def _tradeoffs(plan: Plan, options: Options) -> Section:
@@ -128,11 +145,11 @@ def _tradeoffs(plan: Plan, options: Options) -> Section:
 def _uncertainty(plan: Plan, options: Options) -> Section:
     drawn = uncertainty.figures(plan, options, options.draws)
     method = (
-        f"The {number(options.draws)} draws (seed {options.seed}) are spread evenly over these "
-        f"ranges: {ranges_in_words(plan, options)}."
+        f"The model was run {number(options.draws)} times. Each run, or draw, took its inputs from "
+        f"these ranges: {ranges_in_words(plan, options)}. The seed was {options.seed}."
     )
-    risk = f"{drawn['peaks']['summary']} {drawn['fan']['summary']}"
-    return Section([risk, method], _charts({"fan": drawn["fan"]}, uncertainty.CAPTIONS))
+    charts = _charts({"fan": drawn["fan"]}, uncertainty.CAPTIONS)
+    return Section([drawn["fan"]["summary"], method], charts, finding=drawn["peaks"]["summary"])
 
 
 def _charts(drawn: Mapping[str, Figure], captions: Mapping[str, tuple[str, str]]) -> list[Chart]:

@@ -41,11 +41,14 @@ def course(plan: Plan, summary: str, log: bool = False) -> Figure:
         least = min(max(path["i"].min(), one_person / 10), top / 10)
         y = axis(y["title"]["text"], plan.count(np.array([least / 2, 2 * top])), log=True)
     # Where everyone switches together the shading is all or nothing, and needs no scale.
-    partial = len(plan.scenario.density.relays() or ()) != 1
     shading = axis("People under measures (shaded)", (-0.015, 1), percent=True, side="right")
-    shading |= {"visible": partial, "showgrid": False, "fixedrange": True}
+    shading |= {"visible": not plan.all_together, "showgrid": False, "fixedrange": True}
     return figure(
-        summary, traces, day_axis(plan.last_day), y | {"overlaying": "y2"}, yaxis2=shading
+        summary,
+        traces,
+        day_axis(plan.last_day),
+        y | {"overlaying": "y2", "tickmode": "auto"},
+        yaxis2=shading,
     )
 
 
@@ -125,7 +128,7 @@ def ranked_peaks(plan: Plan, bands: Bands, summary: str) -> Figure:
         capacity_line(plan, (0, 1)),
     ]
     x = axis("Draws, from the lowest peak to the highest", (0, 1.04), percent=True)
-    return figure(summary, traces, x, level_axis(plan, peaks[-1], "Peak: "))
+    return figure(summary, traces, x, level_axis(plan, peaks[-1], "Peak"))
 
 
 def capacity_line(plan: Plan, span: Sequence[float]) -> Trace:
@@ -142,13 +145,13 @@ def day_axis(last_day: float) -> Axis:
     return axis("Day", (0, last_day), hoverformat=",.1~f")
 
 
-def level_title(plan: Plan, before: str = "") -> str:
-    title = before + plan.unit_name
-    return title[0].upper() + title[1:]
+def level_title(plan: Plan, what: str = "") -> str:
+    name = plan.unit_name
+    return f"{what}<br>({name})" if what else name[0].upper() + name[1:]
 
 
-def level_axis(plan: Plan, peak: float, before: str = "") -> Axis:
-    return count_axis(level_title(plan, before), plan.count(_reach(plan, peak)))
+def level_axis(plan: Plan, peak: float, what: str = "") -> Axis:
+    return count_axis(level_title(plan, what), plan.count(_reach(plan, peak)))
 
 
 def count_axis(title: str, highest: float, **more: Any) -> Axis:

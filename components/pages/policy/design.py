@@ -1,6 +1,7 @@
 """The second step: the thresholds with the fewest days under measures."""
 
 import functools
+import threading
 from typing import Any, NamedTuple
 
 from dash import html
@@ -70,7 +71,9 @@ def advise(plan: Plan, options: Options) -> Advice:
     asked = limits(plan, options)
     scenario, ranges = uncertain(plan, options) if options.safe_draws else (plan.scenario, {})
     sampling = (options.safe_draws / 100, options.draws, options.seed) if options.safe_draws else ()
-    answer = _search(without_thresholds(scenario), asked, tuple(ranges.items()), sampling)
+    question = (without_thresholds(scenario), asked, tuple(ranges.items()), sampling)
+    with _turn_for(question):
+        answer = _search(*question)
     notes = []
     if answer["share_within"] is not None:
         which = "They keep" if answer["feasible"] else "The thresholds with the lowest peak keep"
@@ -140,6 +143,12 @@ def _why_not(plan: Plan, options: Options, answer: Answer) -> str:
         f"{failure}. The lowest peak that they reach needs {peak}, and everyone under measures "
         f"from the first day would need {plan.beds(answer['full_measures_peak'])}. {remedy}"
     )
+
+
+@functools.lru_cache(maxsize=64)
+def _turn_for(question: tuple[Any, ...]) -> threading.Lock:
+    """A room asks the same question at once, and all but one can wait for its answer."""
+    return threading.Lock()
 
 
 @functools.lru_cache(maxsize=64)

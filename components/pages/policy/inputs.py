@@ -53,9 +53,8 @@ def inputs(plan: Plan, grouped: bool = True) -> dict[str, str]:
     """Everything that the run depends on, as text by label."""
     scenario, density = plan.scenario, plan.scenario.density
     quantities = scenario_quantities(plan)
-    rows = {f"{q.label} ({q.parameter.unit})": q.text(grouped) for q in quantities.values()} | {
-        "Who responds when": density.label
-    }
+    rows = {f"{q.label} ({q.parameter.unit})": q.text(grouped) for q in quantities.values()}
+    rows["Who responds when"] = Relay.label if plan.all_together else density.label
     if isinstance(density, Tabulated):
         checksum = zlib.crc32(density.model_dump_json().encode())
         rows["Table of thresholds"] = f"{len(density.weights)} cells, checksum {checksum:08x}"
@@ -161,7 +160,7 @@ def _place(plan: Plan) -> Quantities:
 
 def _start(plan: Plan) -> Quantities:
     start, units = plan.scenario.initial, plan.units
-    immune = max(round(1 - start.s - start.i, 12), 0.0)
+    immune = max(0.0, round(1 - start.s - start.i, 12))
 
     def with_shares(infected: float, immune: float) -> dict[str, Any]:
         return {"initial.i": tidy(infected), "initial.s": max(tidy(1 - immune - infected), 0.0)}

@@ -55,6 +55,10 @@ class Plan:
         return density if isinstance(density, Relay | Gaussian) else None
 
     @property
+    def all_together(self) -> bool:
+        return len(self.scenario.density.relays() or ()) == 1
+
+    @property
     def unit_name(self) -> str:
         return PREVALENCE_UNITS[self.unit]
 

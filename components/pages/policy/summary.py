@@ -50,7 +50,7 @@ def verdict(plan: Plan) -> str:
     days = f"{number(found.days_under_measures, 2)} of {counted(plan.last_day, 'day')}"
     if found.days_under_measures < 0.01 and not found.activations:
         return f"{hospitals} Measures never start."
-    if found.highest_response == 1 and plan.scenario.counts_switches():
+    if plan.all_together:
         return f"{hospitals} Measures take {days}."
     return f"{hospitals} The average person spends {days} under measures."
 

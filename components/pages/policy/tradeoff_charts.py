@@ -8,7 +8,7 @@ from epi_hyst.policy.tradeoffs import DividedPublic, Front, SafeRegion
 from ... import palette
 from ...figures.base import Axis, Trace, axis, compact, figure, line, padded, points
 from ...live import Figure
-from .curves import capacity_line, count_axis, level_axis
+from .curves import capacity_line, count_axis, level_axis, level_title
 from .plan import Plan
 
 _COUNT = ",.4~r"
@@ -24,7 +24,7 @@ def front_chart(plan: Plan, found: Front, summary: str) -> Figure:
         "hovertemplate": "%{text}<br>Peak %{y}, with %{x} days under measures<extra></extra>",
     }
     here = _here(own.days_under_measures, plan.count(own.peak_i))
-    y = level_axis(plan, max(found.peak_i.max(initial=0), own.peak_i), "Peak: ")
+    y = level_axis(plan, max(found.peak_i.max(initial=0), own.peak_i), "Peak")
     return figure(summary, [capacity_line(plan, x["range"]), here, choices], x, y)
 
 
@@ -69,7 +69,7 @@ def safe_chart(plan: Plan, region: SafeRegion, limits: Limits, summary: str) -> 
         summary,
         traces,
         axis(f"Stop at ({plan.unit_name})", (-half, stops[-1] + half), **style),
-        axis(f"Start at<br>({plan.unit_name})", (half, starts[-1] + half), **style),
+        axis(level_title(plan, "Start at"), (half, starts[-1] + half), **style),
     )
 
 
@@ -89,7 +89,7 @@ def divided_chart(plan: Plan, price: DividedPublic, summary: str) -> Figure:
         summary,
         [latest, none | {"cliponaxis": False}, _here(*own)],
         axis(f"Spread, σ ({plan.unit_name})", padded(0, spread[-1], 0.02), tickformat=",.6~r"),
-        count_axis(f"Start at<br>({plan.unit_name})", np.nanmax([*start, own[1]])),
+        count_axis(level_title(plan, "Start at"), np.nanmax([*start, own[1]])),
     )
 
 

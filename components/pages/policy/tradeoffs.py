@@ -73,21 +73,20 @@ def figures(plan: Plan, options: Options) -> dict[str, Figure]:
         latest = region.i_int[region.allowed.any(axis=1)].max()
         safe = f"The safe pairs on this map start at {plan.amount(latest)} or earlier."
     return {
-        "front": front_chart(plan, choices, _cost(plan, choices, asked.max_peak)),
+        "front": front_chart(plan, choices, _cost(plan, choices)),
         "safe": safe_chart(plan, region, asked, safe),
         "divided": divided_chart(plan, price, _price(plan, price)),
     }
 
 
-def _cost(plan: Plan, choices: Front, max_peak: float) -> str:
+def _cost(plan: Plan, choices: Front) -> str:
     if not len(choices.peak_i):
         return "No thresholds meet the limits on the gap and on switches."
-    days = [counted(day, "day") for day in plan.units.days(choices.intervention_time)]
-    coping = np.flatnonzero(choices.peak_i <= max_peak)
-    lowest = f"The lowest peak, {plan.beds(choices.peak_i[0])}, takes {days[0]} under measures."
-    if not len(coping):
-        return f"{lowest} No dot is within the limit."
-    return f"{lowest} The cheapest dot within the limit takes {days[coping[-1]]}."
+    days = counted(plan.units.days(choices.intervention_time[0]), "day")
+    highest, lowest = (plan.beds(choices.peak_i[end]) for end in (-1, 0))
+    if highest == lowest:
+        return f"No choice of thresholds lowers the peak of {highest}."
+    return f"Cutting the peak from {highest} to {lowest} takes {days} under measures."
 
 
 def _price(plan: Plan, price: DividedPublic) -> str:

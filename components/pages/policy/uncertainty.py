@@ -20,9 +20,9 @@ from .quantity import controls
 CAPTIONS = {
     "fan": (
         "The range of outcomes",
-        "The model is run once for each draw from the ranges. On each day, the pale band holds 9 "
-        "in 10 of the draws and the darker band half. Draws peak on different days, so a band can "
-        "stay under the capacity line even though many draws cross it.",
+        "On each day, the pale band holds 9 in 10 of the draws, and the darker band half of them. "
+        "Draws peak on different days, so a band can stay under the capacity line even though "
+        "many draws cross it.",
     ),
     "peaks": (
         "The peak of every draw",
@@ -30,6 +30,7 @@ CAPTIONS = {
         "line, read off the share in which hospitals cope.",
     ),
 }
+_METHOD = "The model is run many times. Each run, or draw, takes its inputs from these ranges."
 _MOVING_DRAWS = 50
 
 
@@ -45,9 +46,10 @@ def layout(request: Request, plan: Plan) -> list[Any]:
     groups.append(
         html.Fieldset([sampling, *(option(request, n, slider=False) for n in ("draws", "seed"))])
     )
+    fields = html.Div(groups, className="fields")
     robust = {"step": "design", "safe_draws": 90}
     return [
-        widgets.card("How unsure are you?", html.Div(groups, className="fields")),
+        widgets.card("How unsure are you?", html.P(_METHOD, className="note"), fields),
         html.Div(
             [
                 html.P("Drawing…", id="risk", className="answer", role="status"),

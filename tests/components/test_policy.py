@@ -1,0 +1,181 @@
+import csv
+import html
+import io
+import re
+import urllib.parse
+
+import pytest
+from epi_hyst.components.live import Request
+from epi_hyst.components.pages.policy import PAGE
+from epi_hyst.components.pages.policy.options import STEP_TITLES
+from plotly.io.json import to_json_plotly
+
+import epi_hyst
+from epi_hyst.densities.base import SHAPES
+from epi_hyst.policy.presets import PRESETS
+from epi_hyst.policy.units import PREVALENCE_UNITS
+from epi_hyst.scenario import as_text, changed, from_paths, to_paths
+
+COVID, FLU = PRESETS["covid"].scenario, PRESETS["flu"].scenario
+
+
+def request(scenario, pins=None, argument=None, **options):
+    paths = {f"policy.{name}": value for name, value in options.items()}
+    for slot, (name, pinned) in enumerate((pins or {}).items(), 1):
+        paths |= {f"pins.{slot}.{p}": v for p, v in {"name": name, **to_paths(pinned)}.items()}
+    query = {path: as_text(value) for path, value in paths.items()}
+    return Request(PAGE, scenario, PAGE.read_options(query), query, argument=argument or {})
+
+
+def view(name, scenario, **more):
+    return PAGE.views[name].answer(request(scenario, **more))
+
+
+def typed(scenario, name, text, **options):
+    argument = {"path": f"real.{name}", "value": text}
+    return PAGE.actions["set"].answer(request(scenario, argument=argument, **options)).changes
+
+
+def words(reply):
+    """Everything in a reply that is read as text."""
+    charts = [chart() if callable(chart) else chart for chart in reply.charts.values()]
+    to_json_plotly(charts)
+    summaries = [chart["summary"] for chart in charts]
+    return to_json_plotly([reply.text, reply.children, reply.values, summaries])
+
+
+def test_the_page_agrees_with_the_hand_calculation_in_the_manual():
+    shown = view("controls", COVID).values
+    names = ("density.i_int", "immunity", "lifetime", "days", "infected", "immune", "hospital")
+    assert [shown[f"real.{n}"] for n in names] == ["4500", "12", "80", "365", "100", "0", "2"]
+    peaks = [view("summary", COVID, unit=unit).text["outcome-peak"] for unit in PREVALENCE_UNITS]
+    assert peaks == ["4,500", "45,000", "900", "4.5"]
+    assert view("summary", COVID).text["outcome-under"] == "118"  # 16.876 periods of 7 days
+
+
+@pytest.mark.parametrize("unit", PREVALENCE_UNITS)
+@pytest.mark.parametrize("shape", SHAPES)
+def test_typing_what_a_control_shows_changes_nothing(shape, unit):
+    scenario = changed(FLU, {"density.shape": shape})
+    before = view("controls", scenario, unit=unit).values
+    for path, text in before.items():
+        changes = typed(scenario, path.removeprefix("real."), text, unit=unit)
+        own = {p.removeprefix("policy."): v for p, v in changes.items() if "policy." in p}
+        options = {name: value for name, value in own.items() if value is not None}
+        after = scenario if own else changed(scenario, changes)
+        assert view("controls", after, unit=unit, **options).values[path] == text
+        for moved in changes.keys() & to_paths(scenario).keys() - {"density.shape"}:
+            assert changes[moved] == pytest.approx(to_paths(scenario)[moved], rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "changes"),
+    [
+        ("population", "2,500,000", {"setting.population": 2.5e6}),
+        ("population", "2 500 000", {"setting.population": 2.5e6}),
+        ("hospital", "3.5 %", {"setting.hospital_share": 0.035}),
+        ("immunity", "For life", {"waning": 0}),
+        ("infected", "1000", {"initial.i": 0.001, "initial.s": 0.999}),
+        ("immune", "30", {"initial.s": 0.6999}),
+        ("min_gap", "500", {"policy.min_gap": 0.005}),
+        ("max_switches", "", {"policy.max_switches": None}),
+    ],
+)
+def test_typed_values_are_converted(name, text, changes):
+    assert typed(COVID, name, text) == changes
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "cause"),
+    [
+        ("hospital", "0,5", 'is "0,5", but it must be a number'),
+        ("hospital", "0,500", 'is "0,500", but it must be a number'),
+        ("density.i_int", "900", "above 1000 .* higher level than they stop"),
+        ("immunity", "0", "or “for life”"),
+        ("immune", "100", "more than everyone"),
+        ("lifetime", "0.001", "model's own units, rho"),
+        ("max_switches", "2.5", "whole number"),
+    ],
+)
+def test_bad_values_name_their_cause(name, text, cause):
+    with pytest.raises(epi_hyst.ScenarioError, match=cause) as refusal:
+        typed(COVID, name, text)
+    assert refusal.value.path == f"real.{name}"
+
+
+def test_a_new_infectious_period_leaves_the_other_durations_alone():
+    before = view("controls", COVID).values
+    after = view("controls", changed(COVID, typed(COVID, "period", "4.3"))).values
+    assert after == {**before, "real.period": "4.3"}
+
+
+def test_a_start_typed_at_capacity_just_copes():
+    scenario = changed(COVID, {"setting.hospital_share": 0.013, "setting.population": 1234567})
+    scenario = changed(scenario, typed(scenario, "density.i_int", "800", unit="beds"))
+    assert "cope: at most they need 800 beds" in view("summary", scenario).text["sentence"]
+
+
+def test_a_trough_below_one_person_is_a_warning():
+    deep = changed(COVID, {"r0_int": 2.5, "waning": 0.003, "horizon": 600})
+    assert "fewer than one person" in words(view("summary", deep))
+    assert view("summary", COVID).children["warnings"] == []
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"initial.i": 0},
+        {"r0_nat": 0, "r0_int": 0},
+        {"r0_nat": 100, "r0_int": 100, "rho": 0, "waning": 0},
+        {"initial.i": 1, "initial.s": 0, "density.i_nat": 0, "density.i_int": 1},
+        {"setting.beds": 1e11, "setting.population": 1, "density.sigma": 10},
+        {"setting.beds": 1, "setting.population": 1e11, "density.shape": "relay"},
+        {"horizon": 1e-6, "density.sigma": 1e-6, "initial.relays": "on"},
+        {"horizon": 1000},
+        *({"density.shape": shape} for shape in SHAPES),
+    ],
+    ids=str,
+)
+def test_every_step_speaks_of_any_scenario_in_numbers(changes):
+    scenario = changed(COVID, {"horizon": 12, **changes})
+    for step in STEP_TITLES:
+        asked = request(scenario, {"Flu": FLU}, step=step, min_gap=0.01, log=True)
+        said = to_json_plotly(PAGE.layout(asked))
+        said += "".join(words(handler.answer(asked)) for handler in PAGE.views.values())
+        assert not re.search(r"\b(nan|inf|None)\b|[ \"][-−]0\b", said)
+    report = PAGE.actions["briefing"].answer(asked).data["briefing"]
+    assert report["text"].count("<img") == len(report["figures"]) >= 3
+
+
+def test_pins_are_compared_each_in_its_own_days_and_people():
+    pins = {"Flu": FLU, "Other": epi_hyst.load({"model": "backward"})}
+    reply = view("step", COVID, pins=pins, step="compare")
+    ends = {t["name"]: t["x"][-1] for t in reply.charts["overlay"]()["data"] if t["showlegend"]}
+    assert ends == pytest.approx({"This scenario": 365, "Flu": 180})
+    assert "“Other” is left out" in reply.text["left-out"]
+    assert "Infectious period" in words(reply)
+    assert "Population" not in words(reply)
+
+
+@pytest.mark.parametrize("name", ["=1+1", "+1", "-1", "@SUM(A1)"])
+def test_a_name_is_no_formula_in_a_spreadsheet(name):
+    text = PAGE.actions["csv"].answer(request(COVID, {name: COVID})).download.text
+    (row,) = csv.DictReader(io.StringIO(text.lstrip("\ufeff")))
+    assert (row["Scenario"], float(row["Beds needed at the peak"])) == (f"'{name}", 900)
+
+
+def test_the_briefing_escapes_names_and_links_to_everything():
+    name = "<script>alert(1)</script>"
+    asked = request(FLU, {name: COVID}, title=name, seed=7)
+    text = PAGE.actions["briefing"].answer(asked).data["briefing"]["text"]
+    assert "<script" not in text
+    (address,) = re.findall(r'href="(.*?)"', text)
+    query = dict(urllib.parse.parse_qsl(html.unescape(address).partition("?")[2]))
+    assert query.items() >= asked.query.items()
+    assert from_paths({p: v for p, v in query.items() if p in to_paths(FLU)}) == FLU
+
+
+def test_a_backward_range_points_at_its_control():
+    with pytest.raises(epi_hyst.ScenarioError, match="backwards") as refusal:
+        view("step", COVID, step="uncertainty", r0_nat_low=3)
+    assert refusal.value.path == "real.r0_nat_low"
