@@ -7,11 +7,13 @@ import sys
 from collections.abc import Callable, Iterator
 from typing import Annotated
 
+import numpy as np
 import typer
 
 from ..analysis import sweep as sweeps
-from ..analysis.metrics import METRICS
+from ..analysis.metrics import METRICS, check_metric
 from ..errors import InputError
+from ..scenario import as_text
 from ..validation import quote
 from .common import ScenarioArgument, SetOption, scenario_from
 
@@ -35,12 +37,14 @@ def sweep(
     base = scenario_from(scenario, changes)
     axes = [_axis(text) for text in (x, y) if text is not None]
     cells = sweeps.grid(sweeps.checked_axes(base, axes))
-    with _executor(scheduler) as executor, _progress_bar() as progress:
+    check_metric(base, metric)
+    count = math.prod(np.size(values) for _, values in axes)
+    with _executor(scheduler) as executor, _progress_bar(count) as progress:
         table = sweeps.sweep(
             base, axes[0], axes[1] if y else None, metric, executor=executor, progress=progress
         )
     pd.DataFrame({**cells, metric: table.to_numpy().ravel()}).to_csv(
-        sys.stdout, index=False, lineterminator="\n"
+        sys.stdout, index=False, lineterminator="\n", float_format=as_text
     )
 
 
@@ -66,7 +70,7 @@ def _executor(scheduler: str | None) -> Iterator[concurrent.futures.Executor | N
         yield None
         return
     try:
-        from distributed import Client
+        from distributed import Client, KilledWorker
     except ImportError:
         raise InputError('--scheduler needs Dask: pip install ".[dask]" in the checkout.') from None
     try:
@@ -74,25 +78,21 @@ def _executor(scheduler: str | None) -> Iterator[concurrent.futures.Executor | N
     except (OSError, ValueError) as error:
         raise InputError(f"Cannot reach a Dask scheduler at {scheduler}: {error}") from None
     with client:
-        yield client.get_executor()
+        if not client.nthreads():
+            print(f"Waiting for a worker to join {scheduler}.", file=sys.stderr)
+        try:
+            yield client.get_executor()
+        except (concurrent.futures.CancelledError, KilledWorker) as error:
+            message = f"The Dask cluster at {scheduler} did not finish the sweep. {error}"
+            raise InputError(message.strip()) from None
 
 
 @contextlib.contextmanager
-def _progress_bar() -> Iterator[Callable[[int, int], None]]:
+def _progress_bar(count: int) -> Iterator[Callable[[int, int], None]]:
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress
 
-    bar = Progress(
-        *Progress.get_default_columns(), MofNCompleteColumn(), console=Console(stderr=True)
-    )
-    task = bar.add_task("Cells")
-
-    def report(done: int, total: int) -> None:
-        bar.update(task, completed=done, total=total)
-        bar.start()
-
-    try:
-        yield report
-    finally:
-        if bar.live.is_started:
-            bar.stop()
+    columns = *Progress.get_default_columns(), MofNCompleteColumn()
+    with Progress(*columns, console=Console(stderr=True)) as bar:
+        task = bar.add_task("Cells", total=count)
+        yield lambda done, _: bar.update(task, completed=done)
