@@ -6,6 +6,7 @@ import typer
 
 from ..errors import InputError
 from .design import design
+from .figures import figures
 from .fit import fit
 from .read import read
 from .run import run
@@ -26,6 +27,7 @@ app.command()(stability)
 app.command()(design)
 app.command()(read)
 app.command()(fit)
+app.command()(figures)
 
 
 @app.callback(invoke_without_command=True)

@@ -1,0 +1,94 @@
+"""The gallery's figures and their panels. They are listed in catalogue.toml."""
+
+import dataclasses
+import tomllib
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from epi_hyst.models import Scenario
+from epi_hyst.scenario import changed, from_paths
+from epi_hyst.validation import flatten
+
+from ...progressive_map import MapAxis
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class Panel:
+    name: str
+    title: str
+    kind: str
+    """A key of `kinds.KINDS`."""
+    scenario: Scenario
+    axes: Sequence[MapAxis]
+    metric: str
+    spreads: Sequence[float]
+    """Values of σ whose runs are overlaid."""
+
+    def family(self) -> dict[float, Scenario]:
+        return {sigma: changed(self.scenario, {"density.sigma": sigma}) for sigma in self.spreads}
+
+
+class Printed(NamedTuple):
+    """A long-run mean that the source gives as a number."""
+
+    panel: Panel
+    column: str
+    label: str
+    value: float
+
+
+class Exhibit(NamedTuple):
+    title: str
+    claim: str
+    source: str
+    given: str
+    """The settings that come from the source."""
+    chosen: str
+    """Those that are ours."""
+    differences: str
+    panels: list[Panel]
+    printed: list[Printed]
+
+    def facts(self) -> dict[str, str]:
+        return {
+            "After": self.source,
+            "From the source": self.given,
+            "Our choices": self.chosen,
+            "Differences": self.differences,
+        }
+
+
+def _panel(name: str, entry: Mapping[str, Any], shared: Mapping[str, Any]) -> Panel:
+    return Panel(
+        name,
+        entry["title"],
+        entry["kind"],
+        from_paths(flatten(shared) | flatten(entry.get("scenario", {}))),
+        [MapAxis(**entry[side]) for side in "xy" if side in entry],
+        entry.get("metric", ""),
+        entry.get("spreads", ()),
+    )
+
+
+def _exhibit(name: str, entry: Mapping[str, Any]) -> Exhibit:
+    panels = {
+        key: _panel(f"{name}-{key}", panel, entry.get("scenario", {}))
+        for key, panel in entry["panel"].items()
+    }
+    printed = [Printed(**row | {"panel": panels[row["panel"]]}) for row in entry.get("printed", [])]
+    return Exhibit(
+        entry["title"],
+        entry["claim"],
+        _LISTED["source"][entry["source"]],
+        entry["given"],
+        entry["chosen"],
+        entry.get("differences", "There are no printed numbers to compare with."),
+        list(panels.values()),
+        printed,
+    )
+
+
+_LISTED = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
+
+EXHIBITS = {name: _exhibit(name, entry) for name, entry in _LISTED["figure"].items()}

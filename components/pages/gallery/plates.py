@@ -1,0 +1,178 @@
+"""Each kind of panel: its chart, and the numbers behind it at full precision."""
+
+import functools
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from epi_hyst.analysis.metrics import METRICS
+from epi_hyst.engine.layout import ATTRACTOR_KINDS
+from epi_hyst.models import Backward, Hysteretic
+from epi_hyst.preisach_operator import preisach
+from epi_hyst.run import trace
+from epi_hyst.stability_analysis.arcs import arcs
+from epi_hyst.stability_analysis.starts import many_starts
+
+from ...crowd import Crowd
+from ...figures import bifurcation, family, lyapunov, nested_loops
+from ...figures import many_starts as starts_figures
+from ...figures.attractor_map import attractor_map
+from ...figures.before_and_now import infected_over_time
+from ...figures.diagram import diagram
+from ...figures.heatmap import heatmap
+from ...figures.portrait import portrait
+from ...live import Figure
+from ...map_cells import DIAGRAM_POINT, ENDINGS
+from ...outlook import Outlook
+from ...progressive_map import Progress, advance_diagram, advance_map
+from .catalogue import Panel
+
+FIRST_ARC_SHOWN = 3
+_STARTS_ALONG_A_SIDE = 16
+_CENTRE, _SHRINKING, _SWINGS, _POINTS_IN_A_SWING = 0.035, 0.8, 10, 50
+
+
+class Plate(NamedTuple):
+    figure: Figure
+    data: pd.DataFrame
+
+
+def run_portrait(panel: Panel) -> Plate:
+    outlook = Outlook(panel.scenario, samples=800)
+    return Plate(portrait(outlook), outlook.run.to_frame())
+
+
+def log_series(panel: Panel) -> Plate:
+    outlook = Outlook(panel.scenario, log=True, samples=1200)
+    return Plate(infected_over_time(outlook, None), outlook.run.to_frame())
+
+
+def whole_map(panel: Panel) -> Plate:
+    scenario, (x, y), metric = panel.scenario, panel.axes, panel.metric
+    progress = _finished(functools.partial(advance_map, scenario, x, y, metric))
+    cells: Any = progress.values.ravel()
+    if metric == "attractor":
+        figure, cells = attractor_map(scenario, progress), _named(cells)
+    else:
+        figure = heatmap(scenario, progress, METRICS[metric].label, contours=True)
+    across, up = (mesh.ravel() for mesh in np.meshgrid(x.values(), y.values()))
+    return Plate(figure, pd.DataFrame({x.path: across, y.path: up, metric: cells}))
+
+
+def whole_diagram(panel: Panel) -> Plate:
+    (x,) = panel.axes
+    progress = _finished(functools.partial(advance_diagram, panel.scenario, x))
+    found = progress.values[0].view(DIAGRAM_POINT)[:, 0]
+    columns = {
+        x.path: x.values(),
+        "attractor": _named(found["ending"]),
+        **{name: found[name] for name in ("peak_i", "limit_i", "i_min", "i_max")},
+        **dict(zip(("i_low", "i_high"), found["segment"].T, strict=True)),
+    }
+    return Plate(diagram(panel.scenario, progress), pd.DataFrame(columns))
+
+
+def start_paths(panel: Panel) -> Plate:
+    crowd = _crowd(panel)
+    runs = {
+        number: one.trajectory.at(one.trajectory.sample_times(500))
+        for number, one in enumerate(crowd.followed, 1)
+    }
+    return Plate(starts_figures.paths(crowd), _stacked("run", runs))
+
+
+def start_endings(panel: Panel) -> Plate:
+    crowd = _crowd(panel)
+    starts = crowd.starts
+    columns = {
+        "initial.i": starts.i,
+        "initial.s": starts.s,
+        "attractor": np.array(ATTRACTOR_KINDS)[starts.outcomes["kind"].astype(int)],
+        **{name: starts.outcomes[name] for name in ("limit_i", "limit_s")},
+    }
+    return Plate(starts_figures.basins(crowd), pd.DataFrame(columns))
+
+
+def overlaid(draw: Callable[[Mapping[str, Outlook]], Figure], panel: Panel) -> Plate:
+    runs = {sigma: Outlook(scenario, samples=800) for sigma, scenario in panel.family().items()}
+    figure = draw({f"σ = {sigma:g}": outlook for sigma, outlook in runs.items()})
+    frames = {sigma: outlook.run.to_frame() for sigma, outlook in runs.items()}
+    return Plate(figure, _stacked("density.sigma", frames))
+
+
+def prescribed(draw: Callable[[Mapping[str, Any]], Figure], panel: Panel) -> Plate:
+    """Each swing is half a cosine, so that every turning point is one of the samples."""
+    scenario = panel.scenario
+    assert isinstance(scenario, Hysteretic)
+    t = np.arange(_SWINGS * _POINTS_IN_A_SWING + 1) / _POINTS_IN_A_SWING
+    turns = _CENTRE * (1 - (-_SHRINKING) ** np.arange(_SWINGS + 1))
+    eased = np.floor(t) + (1 - np.cos(np.pi * (t % 1))) / 2
+    i = np.interp(eased, np.arange(_SWINGS + 1), turns)
+    p = preisach(scenario.density, i)
+    columns = {"t": t, "i": i, "p": p, "r0": scenario.output_at(p)}
+    return Plate(draw(columns), pd.DataFrame(columns))
+
+
+def two_arcs(panel: Panel) -> Plate:
+    every = arcs(trace(panel.scenario))
+    shown = {n: every[n - 1] for n in (FIRST_ARC_SHOWN, FIRST_ARC_SHOWN + 1)}
+    curves: dict[str, Any] = {}
+    for number, arc in shown.items():
+        level_i, level_s = arc.branch.level_line(arc.v[0])
+        curves |= {
+            f"arc {number}": {"i": arc.i, "s": arc.s, "v": arc.v},
+            f"nullcline {number}": {"i": arc.i, "s": arc.branch.nullcline(arc.i)},
+            f"level line {number}": {"i": level_i, "s": level_s, "v": 0 * level_i + arc.v[0]},
+        }
+    return Plate(lyapunov.arc_portrait(every, list(shown.values())), _stacked("curve", curves))
+
+
+def lyapunov_height(panel: Panel) -> Plate:
+    every = arcs(trace(panel.scenario))
+    figure = lyapunov.along_arcs(every, panel.scenario.time_unit, every[FIRST_ARC_SHOWN - 1])
+    rows = {n: {"t": a.t, "i": a.i, "s": a.s, "v": a.v} for n, a in enumerate(every, 1)}
+    return Plate(figure, _stacked("arc", rows))
+
+
+def backward_equilibria(panel: Panel) -> Plate:
+    scenario = panel.scenario
+    assert isinstance(scenario, Backward)
+    branch = bifurcation.endemic_branch(scenario, bifurcation.r0_span(scenario)[1])
+    return Plate(bifurcation.bifurcation(scenario), pd.DataFrame(branch._asdict()))
+
+
+def backward_sweep(panel: Panel) -> Plate:
+    scenario = panel.scenario
+    assert isinstance(scenario, Backward)
+    up, down = bifurcation.sweep_legs(scenario, bifurcation.r0_span(scenario))
+    legs = {"rising": up._asdict(), "falling": down._asdict()}
+    return Plate(bifurcation.sweep_loop(scenario), _stacked("leg", legs))
+
+
+overlaid_series = functools.partial(overlaid, family.series)
+overlaid_portraits = functools.partial(overlaid, family.portraits)
+prescribed_input = functools.partial(prescribed, nested_loops.oscillation)
+prescribed_loops = functools.partial(prescribed, nested_loops.loops)
+
+
+def _finished(advance: Callable[..., Progress]) -> Progress:
+    progress = advance()
+    while progress.share < 1:
+        progress = advance(carry=progress.packed())
+    return progress
+
+
+def _named(endings: Any) -> list[str | None]:
+    return [None if np.isnan(ending) else ENDINGS[int(ending)] for ending in endings]
+
+
+def _crowd(panel: Panel) -> Crowd:
+    return Crowd(panel.scenario, many_starts(panel.scenario, _STARTS_ALONG_A_SIDE))
+
+
+def _stacked(label: str, tables: Mapping[Any, Any]) -> pd.DataFrame:
+    """One table, whose first column says which of them each row came from."""
+    frames = {key: pd.DataFrame(table) for key, table in tables.items()}
+    return pd.concat(frames, names=[label]).reset_index(label).reset_index(drop=True)
