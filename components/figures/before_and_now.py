@@ -74,7 +74,7 @@ def _both(now: Outlook, before: Outlook | None, column: str, colour: str) -> lis
     earlier = before.path if before else dict.fromkeys(now.path, np.empty(0))
     return [
         line(earlier["t"], earlier[column], "Before", palette.REFERENCE, width=1.3),
-        line(now.path["t"], now.path[column], "Now", colour, width=2.5),
+        line(now.path["t"], now.path[column], "Now" if before else "This run", colour, width=2.5),
     ]
 
 

@@ -15,8 +15,8 @@ from .base import (
     Trace,
     axis,
     figure,
-    infected_span,
     line,
+    padded,
     points,
 )
 
@@ -43,7 +43,7 @@ def _lines(runs: Mapping[str, Outlook], x: str, y: str) -> list[Trace]:
 
 
 def _infected_axis(runs: Mapping[str, Outlook]) -> Axis:
-    span = infected_span([run.summary["peak_i"] for run in runs.values()], log=False)
+    span = padded(0, max(run.summary["peak_i"] for run in runs.values()), 0.03)
     return axis(INFECTED_TITLE, span, percent=True)
 
 

@@ -121,11 +121,13 @@ def test_v_falls_along_every_arc():
     assert (heights.last() < heights.first()).all()
 
 
-def test_the_vaccination_cycle_shrinks_into_the_segment():
+def test_the_vaccination_cycle_shrinks_and_gives_way_to_the_segment():
     endings = data("vaccination-spread").set_index("density.sigma")
     cycles, rests = (endings[endings["attractor"] == kind] for kind in ("periodic", "endemic"))
     assert cycles.index.min() < 0.0009 < cycles.index.max() < rests.index.min() < 0.01
     assert np.all(np.diff(cycles["i_max"]) < 0)
+    assert cycles.index.max() == pytest.approx(0.009, rel=0.1)
+    assert cycles["i_max"].iloc[-1] > 2 * cycles["i_high"].iloc[-1]
     assert rests["limit_i"].between(rests["i_low"], rests["i_high"]).all()
 
 

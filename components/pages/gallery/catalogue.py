@@ -83,7 +83,7 @@ def _exhibit(name: str, entry: Mapping[str, Any]) -> Exhibit:
         _LISTED["source"][entry["source"]],
         entry["given"],
         entry["chosen"],
-        entry.get("differences", "There are no printed numbers to compare with."),
+        entry.get("differences", "The behaviour is reproduced. No printed numbers are compared."),
         list(panels.values()),
         printed,
     )

@@ -103,10 +103,9 @@ def parse(content: bytes) -> LessonFile:
     if len(content) > MAX_LESSON_BYTES:
         raise InputError(f"It is larger than the limit of {MAX_LESSON_BYTES:,} bytes.")
     try:
-        return build(LessonFile, tomllib.loads(content.decode("utf-8-sig")))
+        data = tomllib.loads(content.decode("utf-8-sig"))
     except UnicodeDecodeError:
         raise InputError("It is not UTF-8 text. Save it as UTF-8.") from None
-    except tomllib.TOMLDecodeError as error:
+    except ValueError as error:
         raise InputError(f"It is not valid TOML: {error}.") from None
-    except RecursionError:
-        raise InputError("It nests too deeply.") from None
+    return build(LessonFile, data)

@@ -52,6 +52,8 @@ def _prepared(content: bytes) -> Lesson | str:
         return prepare(parse(content))
     except InputError as error:
         return str(error)
+    except RecursionError:
+        return "It nests too deeply."
 
 
 def _teachers_folder() -> Path | None:
