@@ -58,15 +58,23 @@ def _resting(scenario: Scenario, starts: Starts, basins: list[Basin]) -> list[Fa
         span = starts.segment or (basins[0].level, basins[-1].level)
         name = "Settles on the segment" if starts.segment else "Settles at one of many levels"
         return [Fate(name, "endemic", members, palette.ATTRACTORS["endemic"], "circle", span)]
-    found = []
-    for basin, symbol in zip(basins, _RESTING_SYMBOLS, strict=False):
-        colour = palette.INFECTED
-        if isinstance(scenario, Hysteretic):
-            responding = float(starts.outcomes["limit_p"][basin.members[0]])
-            colour = palette.RESPONSE_STEPS[round(responding * (len(palette.RESPONSE_STEPS) - 1))]
-        name = f"Settles at {percent(basin.level, 3)}"
-        found.append(Fate(name, basin.kind, basin.members, colour, symbol))
-    return found
+    return [
+        Fate(f"Settles at {percent(basin.level, 3)}", basin.kind, basin.members, colour, symbol)
+        for basin, colour, symbol in zip(
+            basins, _resting_colours(scenario, starts, basins), _RESTING_SYMBOLS, strict=False
+        )
+    ]
+
+
+def _resting_colours(scenario: Scenario, starts: Starts, basins: list[Basin]) -> list[str]:
+    """By rising I, so from the most people responding to the fewest."""
+    if not isinstance(scenario, Hysteretic):
+        return [palette.INFECTED] * len(basins)
+    responding = np.linspace(1, 0, len(basins))
+    if len(basins) == 1:
+        responding = starts.outcomes["limit_p"][basins[0].members[:1]]
+    top = len(palette.RESPONSE_STEPS) - 1
+    return [palette.RESPONSE_STEPS[round(share * top)] for share in responding]
 
 
 def _cycling(basins: list[Basin]) -> list[Fate]:

@@ -33,6 +33,7 @@ _F_FALLS = "f not increasing"
 _DEEPEST = 1e-12
 # An arc whose I changes by more than this factor is drawn on a log axis.
 _LINEAR_UP_TO = 30
+_ROOM = 2
 
 
 def along_arcs(arcs: Sequence[Arc], time_unit: str, chosen: Arc) -> Figure:
@@ -59,7 +60,9 @@ def along_arcs(arcs: Sequence[Arc], time_unit: str, chosen: Arc) -> Figure:
             for (rising, name), width in zip(_NAMES.items(), (2.8, 1.6), strict=True)
         ),
         line(*jumps, "Jump", palette.INK, width=1.3, dash="dot", hoverinfo="skip"),
-        points(t, v.clip(floor), _F_FALLS, palette.INFECTED, symbol="x", size=6, hoverinfo="skip"),
+        points(
+            t, np.fmax(v, floor), _F_FALLS, palette.INFECTED, symbol="x", size=6, hoverinfo="skip"
+        ),
     ]
     falling = sum(arc.v_falls for arc in arcs)
     summary = (
@@ -90,13 +93,17 @@ def arc_portrait(arcs: Sequence[Arc], chosen: Sequence[Arc]) -> Figure:
 
     The level line is the one through the arc's start, so an arc along which V falls stays inside.
     """
-    levels = [arc.branch.level_line(arc.v[0]) for arc in chosen]
-    own_i = np.concatenate([np.append(arc.i, arc.branch.equilibrium[0]) for arc in chosen])
-    log = own_i.max() > _LINEAR_UP_TO * own_i.min()
-    i = np.concatenate([own_i, *(i for i, _ in levels)]).clip(max(own_i.min() / 1e3, LOG_FLOOR), 1)
-    s = np.concatenate([*(arc.s for arc in chosen), *(s.clip(0, 1) for _, s in levels)])
-    i_span = (i.min() / 1.5, i.max() * 1.5) if log else padded(i.min(), i.max())
-    s_span = padded(s.min(), s.max())
+    levels = [_level_line(arc) for arc in chosen]
+    centres = np.array([arc.branch.equilibrium for arc in chosen])
+    i = np.concatenate([centres[:, 0], *(arc.i for arc in chosen)]).clip(LOG_FLOOR)
+    s = np.concatenate([centres[:, 1], *(arc.s for arc in chosen)])
+    around_i, around_s = (joined(level[side] for level in levels) for side in (0, 1))
+    s_span = _view(s, around_s.clip(0, 1))
+    if log := i.max() > _LINEAR_UP_TO * i.min():
+        low, high = np.exp(_view(np.log(i), np.log(around_i)))
+        i_span = low, high
+    else:
+        i_span = _view(i, around_i)
     axes = (
         axis(INFECTED_TITLE, i_span, log=log, percent=True),
         axis(SUSCEPTIBLE_TITLE, s_span, percent=True),
@@ -124,16 +131,31 @@ def arc_portrait(arcs: Sequence[Arc], chosen: Sequence[Arc]) -> Figure:
 
 
 def describe(arc: Arc, arcs: Sequence[Arc]) -> str:
-    course = "falls" if arc.v_falls else "goes, not always downward,"
+    v = arc.finite_v
+    course = "is not finite"
+    if len(v) > 1:
+        verb = "falls" if arc.v_falls else "goes, not always downward,"
+        course = f"{verb} from {number(v[0])} to {number(v[-1])}"
     centre = percent(arc.branch.equilibrium[0], 3)
     rest = f"Its branch would rest at {centre} infected."
     if not arc.branch.can_rest:
         rest = f"Its branch cannot rest, so V is measured from the switch at {centre}."
     return (
         f"On arc {arcs.index(arc) + 1} of {len(arcs)}, I {'rises' if arc.rising else 'falls'} from "
-        f"{percent(arc.i[0], 3)} to {percent(arc.i[-1], 3)}, and V {course} from "
-        f"{number(arc.v[0])} to {number(arc.v[-1])}. {rest}"
+        f"{percent(arc.i[0], 3)} to {percent(arc.i[-1], 3)}, and V {course}. {rest}"
     )
+
+
+def _level_line(arc: Arc) -> tuple[Floats, Floats]:
+    v = arc.finite_v
+    return arc.branch.level_line(v[0]) if len(v) and v[0] > 0 else (v[:0], v[:0])
+
+
+def _view(arcs: Floats, levels: Floats) -> tuple[float, float]:
+    """All of the arcs, and as much of the level lines as leaves the arcs large enough to see."""
+    room = _ROOM * np.ptp(arcs)
+    shown = np.append(arcs, levels.clip(arcs.min() - room, arcs.max() + room))
+    return padded(np.nanmin(shown), np.nanmax(shown))
 
 
 def _height_axis(v: Floats) -> Axis:

@@ -3,9 +3,9 @@
 import numpy as np
 
 from epi_hyst.engine.layout import T_END, Floats
-from epi_hyst.models import Hysteretic
+from epi_hyst.models import Hysteretic, Information
 from epi_hyst.stability_analysis.starts import Starts, peaks
-from epi_hyst.trajectory import Trajectory
+from epi_hyst.trajectory import Columns, Trajectory
 
 from .. import palette
 from ..crowd import GRADES, MOST_FOLLOWED, Crowd
@@ -28,40 +28,45 @@ from .joined import joined
 
 _TURNS_DRAWN = 10
 _POINTS_PER_PATH = 250
+_TITLES = {"s": SUSCEPTIBLE_TITLE, "m": "Remembered news, M"}
 
 
 def basins(crowd: Crowd) -> Figure:
-    i, s = crowd.starts.i, crowd.starts.s
     traces = [_dots(crowd.starts, fate) for fate in crowd.fates]
     traces += [points([], [])] * (MOST_FATES - len(traces))
-    return figure(crowd.summary, [*traces, *_resting_marks(crowd)], *_axes(i, s))
+    axes = _axes(crowd.starts.i, crowd.starts.s, "s")
+    return figure(crowd.summary, [*traces, *_resting_marks(crowd, "s")], *axes)
 
 
 def paths(crowd: Crowd) -> Figure:
     """The first waves of a few runs, each with the point where it comes to rest."""
-    starts, followed = crowd.starts, crowd.followed
+    followed, scenario = crowd.followed, crowd.scenario
+    # Without immunity S is 1 − I, and the news is the other dimension.
+    y = "m" if isinstance(scenario, Information) and scenario.structure == "sis" else "s"
     curves = [_first_waves(one.trajectory) for one in followed]
     # The legend names each fate once, and leaves a segment's to its own mark.
     named = {one.fate.name: one.place for one in followed if not one.fate.span}.values()
     traces = [
-        line(*curve, one.fate.name, one.colour, width=1.4, showlegend=one.place in named)
+        line(curve["i"], curve[y], one.fate.name, one.colour, width=1.4)
+        | {"showlegend": one.place in named}
         for one, curve in zip(followed, curves, strict=True)
     ]
     traces += [line([], [])] * (MOST_FOLLOWED - len(traces))
-    chosen, colours = [one.place for one in followed], [one.colour for one in followed]
-    ends = starts.outcomes[chosen]
-    ends_i = np.where(ends["limit_i"] > 0, ends["limit_i"], np.nan)
+    colours = [one.colour for one in followed]
+    first_i, first_y = ([curve[name][0] for curve in curves] for name in ("i", y))
+    # An isolated equilibrium is marked already.
+    ends = crowd.starts.outcomes[[one.place for one in followed]]
+    ends_i = np.where([bool(one.fate.span) for one in followed], ends["limit_i"], np.nan)
     rests = points(ends_i, ends["limit_s"], "End", colours, size=10)
     rests["marker"]["line"] = {"color": palette.INK, "width": 1.5}
     traces += [
-        *_resting_marks(crowd),
-        points(starts.i[chosen], starts.s[chosen], "Start", colours, symbol="square", size=6),
+        *_resting_marks(crowd, y),
+        points(first_i, first_y, "Start", colours, symbol="square", size=6),
         rests,
     ]
-    curves += [(cycle["i"], cycle["s"]) for cycle in crowd.cycles]
-    i, s = (np.concatenate(values) for values in zip(*curves, strict=True))
-    i = np.append(i.clip(starts.i.min() / 10), ends_i[np.isfinite(ends_i)])
-    return figure(crowd.summary, traces, *_axes(i, s))
+    i, up = (joined(curve[name] for curve in (*curves, *crowd.cycles)) for name in ("i", y))
+    i = np.append(i.clip(crowd.starts.i.min() / 10), ends_i)
+    return figure(crowd.summary, traces, *_axes(i, up, y))
 
 
 def return_map(crowd: Crowd) -> Figure | None:
@@ -76,8 +81,10 @@ def return_map(crowd: Crowd) -> Figure | None:
     span, next_span = ((some.min() / 1.04, some.max() * 1.04) for some in (every, later))
     traces = [line(span, span, "No change", palette.REFERENCE, width=1, dash="dash")]
     for heights, one in others:
-        style = {"symbol": one.fate.symbol, "size": 6, "hoverinfo": "x+y"}
-        traces.append(points(heights[:-1], heights[1:], "", one.colour, **style))
+        dots = points(
+            heights[:-1], heights[1:], "Other runs", one.colour, symbol=one.fate.symbol, size=6
+        )
+        traces.append(dots | {"legendgroup": "others", "showlegend": heights is runs[-1]})
     traces += [points([], [])] * (MOST_FOLLOWED - len(others))
     # A cobweb: across to the diagonal, then up or down to the next peak.
     steps = np.repeat(own, 2)
@@ -115,14 +122,14 @@ def _dots(starts: Starts, fate: Fate) -> Trace:
     return dots | {"customdata": levels.astype(np.float32), "hovertemplate": hover}
 
 
-def _resting_marks(crowd: Crowd) -> list[Trace]:
+def _resting_marks(crowd: Crowd, y: str) -> list[Trace]:
     """The cycles, segment and equilibria, outlined to stand out from what lies beneath."""
     scenario, i, s = crowd.scenario, np.array(crowd.starts.segment or []), np.array([])
     if i.size and isinstance(scenario, Hysteretic):
         s = scenario.equilibrium_s(scenario.equilibrium_response(i))
-    cycle_i, cycle_s = (joined(cycle[name] for cycle in crowd.cycles) for name in "is")
+    cycle_i, cycle_y = (joined(cycle[name] for cycle in crowd.cycles) for name in ("i", y))
     traces = [
-        line(cycle_i.clip(LOG_FLOOR), cycle_s, "Cycle", palette.INK, width=2),
+        line(cycle_i.clip(LOG_FLOOR), cycle_y, "Cycle", palette.INK, width=2),
         line(i, s, "", palette.SURFACE, width=9),
         line(i, s, "Segment", palette.EQUILIBRIUM, width=5),
     ]
@@ -130,25 +137,26 @@ def _resting_marks(crowd: Crowd) -> list[Trace]:
     for stable, name, symbol in ((True, "Equilibrium", "diamond"), (False, "Unstable", "x")):
         found = [(point.i, point.s) for point in equilibria if point.stable == stable]
         i, s = np.reshape(found, (-1, 2)).T
-        marks = points(i, s, name, palette.EQUILIBRIUM, symbol=symbol)
+        up = scenario.news(i) if isinstance(scenario, Information) and y == "m" else s
+        marks = points(i, up, name, palette.EQUILIBRIUM, symbol=symbol)
         marks["marker"] |= {"size": 13, "line": {"color": palette.SURFACE, "width": 1.5}}
         traces.append(marks)
     return traces
 
 
-def _first_waves(trajectory: Trajectory) -> tuple[Floats, Floats]:
+def _first_waves(trajectory: Trajectory) -> Columns:
     steps = np.append(0, trajectory.tape[:, T_END])
     if len(trajectory.turns) > _TURNS_DRAWN:
         steps = steps[steps <= trajectory.turns[_TURNS_DRAWN, T_END]]
     t = np.interp(np.linspace(0, len(steps) - 1, _POINTS_PER_PATH), np.arange(len(steps)), steps)
     columns = trajectory.at(t)
-    return columns["i"].clip(LOG_FLOOR), columns["s"]
+    return {**columns, "i": columns["i"].clip(LOG_FLOOR)}
 
 
-def _axes(i: Floats, s: Floats) -> tuple[Axis, Axis]:
+def _axes(i: Floats, up: Floats, y: str) -> tuple[Axis, Axis]:
     return (
-        _share_axis(INFECTED_TITLE, (i.min() / 1.15, i.max() * 1.15)),
-        axis(SUSCEPTIBLE_TITLE, padded(s.min(), s.max(), 0.04), percent=True),
+        _share_axis(INFECTED_TITLE, (np.nanmin(i) / 1.15, np.nanmax(i) * 1.15)),
+        axis(_TITLES[y], padded(np.nanmin(up), np.nanmax(up), 0.04), percent=y == "s"),
     )
 
 

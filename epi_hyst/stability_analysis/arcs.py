@@ -28,9 +28,15 @@ class Arc:
     """Where f is not increasing, between the arc and its equilibrium. If anywhere, V may rise."""
 
     @property
+    def finite_v(self) -> Floats:
+        """V is not finite where S is 0, or beyond where measures stop all transmission."""
+        return self.v[np.isfinite(self.v)]
+
+    @property
     def v_falls(self) -> bool:
         """Whether V falls, to within the solver's error, from each point to the next."""
-        return bool(np.all(self.v[1:] <= self.v[:-1] + _ERROR * abs(self.v[0])))
+        v = self.finite_v
+        return len(v) > 1 and bool(np.all(np.diff(v) <= _ERROR * abs(v[0])))
 
 
 def arcs(trajectory: Trajectory, points: int = 60, most: int = MAX_ARCS) -> list[Arc]:

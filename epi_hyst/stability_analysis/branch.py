@@ -28,6 +28,7 @@ _LOG_LEAST = math.log(LEAST_I)
 # Panels of the quadrature, in ln I from the equilibrium. Far below it the integrand is flat.
 _PANELS = np.concatenate([-np.geomspace(0.05, 700, 40), np.arange(0.5, 40, 0.5)])
 _ROUNDING = 1e-9
+_HIGHEST_LEVEL = 700  # of h, past which its inverse underflows
 
 
 def volterra(x: Any) -> Any:
@@ -70,13 +71,15 @@ class Branch:
         return math.isclose(self._scenario.equilibrium_i(self.response([i]))[0], i, rel_tol=1e-4)
 
     def lyapunov(self, i: Floats, s: Floats, log_i: Floats | None = None) -> Floats:
-        """V. Pass `log_i` too if I may have underflowed."""
+        """V, or NaN where it is not finite. Pass `log_i` too if I may have underflowed."""
         s_star = self.equilibrium[1]
         log_i = np.log(np.maximum(i, LEAST_I)) if log_i is None else log_i
-        return self._climb(log_i) + s_star * volterra(s / s_star)
+        with np.errstate(invalid="ignore"):
+            v = self._climb(log_i) + s_star * volterra(s / s_star)
+        return np.where(np.isfinite(v), v, np.nan)
 
     def level_line(self, level: float, points: int = 120) -> tuple[Floats, Floats]:
-        """(I, S) around the closed curve V = `level` that surrounds the equilibrium."""
+        """(I, S) around the equilibrium where V = `level`, with a NaN if it does not close."""
         i_star, s_star = self.equilibrium
         low, high = (
             first_crossing(lambda x: self._climb(x) >= level, math.log(i_star), end, rounds=5)
@@ -86,10 +89,14 @@ class Branch:
         share = (1 - np.cos(np.linspace(0, np.pi, points // 2))) / 2
         in_i = np.log(math.exp(low) + share * (math.exp(high) - math.exp(low)))
         log_i = np.sort(np.concatenate([low + share * (high - low), in_i]))
-        left = ((level - self._climb(log_i)) / s_star).clip(1e-15, 700)
+        left = (level - self._climb(log_i)) / s_star
+        left = np.where(left < _HIGHEST_LEVEL, left.clip(1e-15), np.nan)
         fewer, more = (-s_star * lambertw(-np.exp(-1 - left), k).real for k in (0, -1))
         i = np.exp(log_i)
-        return np.concatenate([i, i[::-1], i[:1]]), np.concatenate([fewer, more[::-1], fewer[:1]])
+        # Where f falls, V may stay below the level all the way to I = 1.
+        joint = [more[-1] if high < 0 else np.nan]
+        around = np.concatenate([i, i[-1:], i[::-1], i[:1]])
+        return around, np.concatenate([fewer, joint, more[::-1], fewer[:1]])
 
     def nullcline(self, i: Floats) -> Floats:
         """The S at which I stands still."""

@@ -17,7 +17,9 @@ from ..trajectory import Trajectory
 _TOLERANCE = 1e-7
 # Steps that the scenario's own start needs to settle, and the grid's side that this affords.
 _SIDES = ((1_000, 28), (4_000, 16), (16_000, 9))
-_SMALLEST_SIDE = 5
+_SMALLEST_SIDE = 6
+# A step with more states than this, as under a long delay, costs more.
+_USUAL_SIZE = 8
 _MOST_STEPS = 100_000
 _FOLLOWING_STEPS = 20_000
 # Two endings this close, relatively, are one attractor.
@@ -83,37 +85,19 @@ def with_each_memory(scenario: Scenario) -> list[Scenario]:
 
 def many_starts(scenario: Scenario, side: int | None = None, everywhere: bool = False) -> Starts:
     """Where each start of `grid_of_starts` ends. The relays start as the scenario says."""
-    i, s = grid_of_starts(scenario, side, everywhere)
+    i, s = grid_of_starts(scenario, side or affordable_side(scenario), everywhere)
     return Starts(i, s, endings(scenario, i, s), scenario.segment())
 
 
-def grid_of_starts(
-    scenario: Scenario, side: int | None = None, everywhere: bool = False
-) -> tuple[Floats, Floats]:
-    """(I, S) around the equilibria or, if `everywhere`, over all possible states.
-
-    Without a `side`, the grid is as fine as the scenario's cost allows.
-    """
-    side = side or _affordable_side(scenario)
-    (i_low, i_high), (s_low, s_high) = window(scenario, everywhere)
+def grid_of_starts(scenario: Scenario, side: int, everywhere: bool) -> tuple[Floats, Floats]:
+    """(I, S) around the equilibria or, if `everywhere`, over all possible states."""
+    (i_low, i_high), (s_low, s_high) = _window(scenario, everywhere)
     if isinstance(scenario, Information) and scenario.structure == "sis":
         i = np.geomspace(i_low, i_high, 2 * side)
         return i, 1 - i
     axes = np.geomspace(i_low, i_high, side), np.linspace(s_low, s_high, side)
     i, s = (mesh.ravel() for mesh in np.meshgrid(*axes))
     return i[i + s <= 1], s[i + s <= 1]
-
-
-def window(scenario: Scenario, everywhere: bool) -> tuple[tuple[float, float], ...]:
-    """The ranges of I and of S that the grid covers."""
-    points = _resting_points(scenario)
-    if not points:
-        return (1e-4, 0.5), (0.05, 0.98)
-    i, s = np.array(points).T
-    i = i.clip(1e-12)
-    if everywhere:
-        return (min(1e-4, i.min() / 10), max(0.5, i.max())), (min(0.05, s.min() / 2), 0.98)
-    return (i.min() / 6, min(i.max() * 4, 0.95)), (s.min() * 0.6, min(s.max() * 1.4, 0.99))
 
 
 def endings(scenario: Scenario, i: Floats, s: Floats) -> NDArray[np.void]:
@@ -147,14 +131,29 @@ def peaks(trajectory: Trajectory) -> Floats:
     return i[1:][is_peak & (np.diff(i) > RIPPLE * i[1:])]
 
 
-def _affordable_side(scenario: Scenario) -> int:
+def affordable_side(scenario: Scenario) -> int:
+    """The side of a grid that takes a moment, judged by the scenario's own start."""
     problem = scenario.problem()
     problem = dataclasses.replace(problem, i=problem.i or 1e-4, s=min(problem.s, 1 - 1e-4))
+    cost_of_a_step = max((problem.size / _USUAL_SIZE) ** 2, 1)
     for steps, side in _SIDES:
-        found = solve_many(problem, settle=True, tolerance=_TOLERANCE, max_steps=steps)
+        most = int(steps / cost_of_a_step)
+        found = solve_many(problem, settle=True, tolerance=_TOLERANCE, max_steps=most)
         if not found["out_of_steps"][0]:
             return side
     return _SMALLEST_SIDE
+
+
+def _window(scenario: Scenario, everywhere: bool) -> tuple[tuple[float, float], ...]:
+    """The ranges of I and of S that the grid covers."""
+    points = _resting_points(scenario)
+    if not points:
+        return (1e-4, 0.5), (0.05, 0.98)
+    i, s = np.array(points).T
+    i = i.clip(1e-12)
+    if everywhere:
+        return (min(1e-4, i.min() / 10), max(0.5, i.max())), (min(0.05, s.min() / 2), 0.98)
+    return (i.min() / 6, min(i.max() * 4, 0.95)), (s.min() * 0.6, min(s.max() * 1.4, 0.99))
 
 
 def _resting_points(scenario: Scenario) -> list[tuple[float, float]]:

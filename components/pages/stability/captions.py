@@ -9,8 +9,8 @@ CAPTIONS = {
     ),
     "paths": (
         "A few of those runs",
-        "Each run goes from a small square through its first waves, and a ringed dot shows where "
-        "it comes to rest. There is at least one for each ending.",
+        "Each run goes from a small square through its first waves. On a segment, a ringed dot "
+        "shows where it comes to rest. There is at least one run for each ending.",
     ),
     "peaks": (
         "From one peak to the next (return map)",

@@ -12,7 +12,7 @@ from epi_hyst.stability_analysis.certificate import LN_10, from_log
 from ...widgets import with_subscripts
 
 _EXPONENT = re.compile(r"(?<=\d)e\+?(-?\d+)")
-_RELATION = re.compile(r" ([=<>≤]) ")
+_RELATION = re.compile(r" ([=<>≤+]) ")
 _NEGATIVE = re.compile(r"-(?=\d)")
 _TERMS = {
     "q0": "Steepness of the response, q0",

@@ -12,7 +12,13 @@ from numpy.typing import NDArray
 from epi_hyst.engine.layout import ATTRACTOR_KINDS
 from epi_hyst.errors import InputError
 from epi_hyst.models import Hysteretic
-from epi_hyst.stability_analysis.starts import ENDING, Starts, endings, grid_of_starts
+from epi_hyst.stability_analysis.starts import (
+    ENDING,
+    Starts,
+    affordable_side,
+    endings,
+    grid_of_starts,
+)
 
 from ... import widgets
 from ...crowd import Crowd
@@ -23,14 +29,17 @@ from ...words import number, percent
 
 _SLICE_SECONDS, _MOVING_SECONDS = 0.2, 0.03
 _MOVING_SIDE = 10
-_BATCH = 4
+_BATCHES = 100
 _WAVES_LISTED = 6
 _VERBS = {"endemic": "settle", "periodic": "cycle", "infection-free": "die out"}
 _NO_PEAKS = "None of the runs drawn has two waves, so there is no map from one peak to the next."
 
 
 def view(request: Request) -> Reply:
-    starts, share = _settle_more(request)
+    side = affordable_side(request.scenario)
+    if request.moving and side < _MOVING_SIDE:
+        return Reply(rough=True)
+    starts, share = _settle_more(request, _MOVING_SIDE if request.moving else side)
     ignores = dict.fromkeys(("stability.arc", "pins.", "horizon"))
     if share < 1 and not request.moving:
         carry = base64.b64encode(starts.outcomes.tobytes()).decode()
@@ -52,16 +61,16 @@ def view(request: Request) -> Reply:
     )
 
 
-def _settle_more(request: Request) -> tuple[Starts, float]:
+def _settle_more(request: Request, side: int) -> tuple[Starts, float]:
     """The starts whose ending is known after one more slice, and their share of the grid."""
     scenario, moving = request.scenario, request.moving
-    i, s = grid_of_starts(scenario, _MOVING_SIDE if moving else None, request.options.everywhere)
+    i, s = grid_of_starts(scenario, side, request.options.everywhere)
     # Shuffled, so that the part which a drag has time for is spread over the whole grid.
     order = np.random.default_rng(0).permutation(len(i))
     i, s, known = i[order], s[order], _carried(request.carry, len(i))
     deadline = time.perf_counter() + (_MOVING_SECONDS if moving else _SLICE_SECONDS)
     while len(known) < len(i):
-        batch = slice(len(known), len(known) + _BATCH)
+        batch = slice(len(known), len(known) + len(i) // _BATCHES + 1)
         known = np.append(known, endings(scenario, i[batch], s[batch]))
         if time.perf_counter() > deadline:
             break
@@ -96,7 +105,7 @@ def _endings(crowd: Crowd) -> list[Any]:
         shown.append(html.P(f"This run peaks at {', '.join(waves)}{more}", className="note"))
     if isinstance(scenario := crowd.scenario, Hysteretic):
         now, other = ("off", "on") if scenario.initial.relays == "off" else ("on", "off")
-        note = f"Between the thresholds, runs start with measures {now}. That can matter."
+        note = f"A start that lies between someone's thresholds has their measures {now}."
         setting = {"path": "initial.relays", "value": other}
         switch = widgets.button(f"Start with measures {other}", "restructure", setting)
         shown += [html.P(note, className="note"), widgets.buttons(switch)]
