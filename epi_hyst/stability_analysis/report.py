@@ -6,10 +6,11 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from ..models import Hysteretic, Scenario
 from ..run import simulate
 from ..scenario import ScenarioLike, load
 from .certificate import PROVED
-from .starts import many_starts, with_each_memory, without_horizon
+from .starts import many_starts, without_horizon
 
 _STARTS_PER_SIDE = 5
 
@@ -28,7 +29,7 @@ def stability(scenario: ScenarioLike) -> dict[str, Any]:
     attractor = simulate(without_horizon(scenario)).summary()["attractor"]
     endings = collections.Counter(
         kind
-        for variant in with_each_memory(scenario)
+        for variant in _with_each_memory(scenario)
         for everywhere in (True, False)
         for kind in many_starts(variant, _STARTS_PER_SIDE, everywhere).kinds
     )
@@ -46,6 +47,13 @@ def stability(scenario: ScenarioLike) -> dict[str, Any]:
         "observed": {"attractor": attractor, "starts": endings},
     }
     return _plain(report)
+
+
+def _with_each_memory(scenario: Scenario) -> list[Scenario]:
+    """The scenario with its relays off at the start, then on. Their basins differ."""
+    if not isinstance(scenario, Hysteretic):
+        return [scenario]
+    return [scenario.unchecked({"initial.relays": state}) for state in ("off", "on")]
 
 
 def _plain(value: Any) -> Any:

@@ -76,13 +76,6 @@ def without_horizon(scenario: Scenario) -> Scenario:
     return scenario.unchecked({"horizon": 1e-9})
 
 
-def with_each_memory(scenario: Scenario) -> list[Scenario]:
-    """The scenario with its relays off at the start, then on. Their basins differ."""
-    if not isinstance(scenario, Hysteretic):
-        return [scenario]
-    return [scenario.unchecked({"initial.relays": state}) for state in ("off", "on")]
-
-
 def many_starts(scenario: Scenario, side: int | None = None, everywhere: bool = False) -> Starts:
     """Where each start of `grid_of_starts` ends. The relays start as the scenario says."""
     i, s = grid_of_starts(scenario, side or affordable_side(scenario), everywhere)

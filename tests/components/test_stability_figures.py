@@ -13,7 +13,6 @@ from epi_hyst.stability_analysis import starts
 from epi_hyst.stability_analysis.arcs import arcs
 
 CYCLING = {"density": {"shape": "relay", "i_nat": 0.015, "i_int": 0.025}}
-TWO_LEVELS = {"density": {"shape": "relay", "i_nat": 0.008, "i_int": 0.04}}
 
 
 def named(figure, name):
@@ -24,9 +23,9 @@ def arcs_of(scenario):
     return arcs(trace(epi_hyst.load(scenario)))
 
 
-def crowd_of(scenario):
+def crowd_of(scenario, side=10):
     scenario = epi_hyst.load(scenario)
-    return Crowd(scenario, starts.many_starts(scenario, side=10))
+    return Crowd(scenario, starts.many_starts(scenario, side))
 
 
 def test_a_rising_and_a_falling_arc_each_get_their_own_lines():
@@ -69,9 +68,9 @@ def test_the_single_function_is_marked_only_where_it_rises():
 
 
 def test_basins_differ_in_symbol_as_well_as_colour():
-    crowd = crowd_of(TWO_LEVELS | {"initial": {"relays": "on"}})
+    crowd = crowd_of({"density": {"shape": "tiers"}}, side=28)
     figure = many_starts.basins(crowd)
-    low, high = (named(figure, f"Settles at {level}")[0] for level in ("1.38%", "2.9%"))
+    low, high = (named(figure, f"Settles at {level}")[0] for level in ("2.19%", "2.6%"))
     assert len(low["x"]) + len(high["x"]) == len(crowd.starts.i)
     assert all(low["marker"][key] != high["marker"][key] for key in ("symbol", "color"))
 
@@ -85,7 +84,7 @@ def test_the_runs_drawn_end_all_along_the_segment():
 
 
 def test_the_return_map_pairs_each_peak_with_the_next():
-    turns = epi_hyst.simulate({}).turning_points()
+    turns = epi_hyst.simulate({"horizon": 200}).turning_points()
     heights = turns[turns["kind"] == "peak"]["i"].to_numpy()
     (own,) = named(many_starts.return_map(crowd_of({})), "This run")
     assert own["x"][:3] == pytest.approx(heights[:3], rel=1e-5)

@@ -3,12 +3,13 @@ import pytest
 
 import epi_hyst
 from epi_hyst.stability_analysis.starts import (
+    affordable_side,
     bounded_trace,
     follow,
     many_starts,
     peaks,
-    with_each_memory,
 )
+from tests import oracle
 
 CYCLING = {"density": {"shape": "relay", "i_nat": 0.015, "i_int": 0.025}}
 
@@ -21,12 +22,23 @@ def test_each_start_ends_at_its_own_point_of_the_segment():
     assert np.ptp(ends) > (high - low) / 2
 
 
-def test_a_relay_has_a_basin_for_each_equilibrium():
-    scenario = epi_hyst.load({"density": {"shape": "relay", "i_nat": 0.008, "i_int": 0.04}})
-    off, on = (many_starts(variant).basins() for variant in with_each_memory(scenario))
-    with_measures, without = (point.i for point in scenario.equilibria())
-    assert [basin.level for basin in off] == pytest.approx([without], rel=1e-4)
-    assert [basin.level for basin in on] == pytest.approx([with_measures, without], rel=1e-4)
+@pytest.mark.parametrize(("relays", "rest"), [("off", 1), ("on", 0)])
+def test_a_relay_has_a_basin_for_an_equilibrium_and_one_for_the_cycle_beside_it(relays, rest):
+    density = {"shape": "relay", "i_nat": 0.008, "i_int": 0.04}
+    scenario = epi_hyst.load({"density": density, "initial": {"relays": relays}})
+    starts = many_starts(scenario)
+    resting, cycling = starts.basins()
+    assert resting.level == pytest.approx(scenario.equilibria()[rest].i, rel=1e-5)
+    for basin, key in ((resting, "i"), (cycling, "i_max")):
+        start = {"i": starts.i[basin.members[0]], "s": starts.s[basin.members[0]], "relays": relays}
+        expected = oracle.attractor(scenario.to_dict() | {"initial": start})
+        assert basin.kind == expected["kind"]
+        assert basin.level == pytest.approx(expected[key], rel=1e-5)
+
+
+def test_the_grid_is_coarser_where_a_run_is_costly():
+    short, long = (epi_hyst.load({"model": "information", "order": order}) for order in (0, 30))
+    assert affordable_side(long) < affordable_side(short) == 28
 
 
 @pytest.mark.parametrize("scenario", [CYCLING, {"model": "backward"}, {}])
