@@ -54,7 +54,7 @@ def pinned(request: Request) -> list[Pin]:
 
 
 def pin_button() -> html.Button:
-    return button("Pin this scenario", "pin")
+    return button("Pin this scenario", "pin", id="pin")
 
 
 def pin_panel(request: Request) -> html.Div:
@@ -198,7 +198,8 @@ def read_pins(content: bytes) -> list[tuple[str, Scenario]]:
             if not isinstance(pin, Mapping) or not isinstance(pin.get("scenario"), Mapping):
                 raise refuse("it", pin, "an object with a name and a scenario")
             _check_keys(pin, ("name", "scenario"))
-            found.append((_checked_name(pin.get("name"), "name"), load(pin["scenario"])))
+            name = _checked_name(pin.get("name", f"Scenario {number}"), "name")
+            found.append((name, load(pin["scenario"])))
         except ScenarioError as error:
             raise InputError(f"Pin {number} in the file: {error}") from None
     return found

@@ -134,6 +134,23 @@ def test_pins_survive_a_reload_another_page_and_a_file(dashboard, visit):
     assert cells(dashboard, "differences", "Hospital beds") == ["600", "700", "800", "900", "1,000"]
 
 
+def test_the_steps_work_by_keyboard(dashboard):
+    dashboard.open(COVID).page.focus("#step-outlook")
+    for key in ("Tab", "Enter"):
+        dashboard.page.keyboard.press(key)
+    expect(dashboard.settle().page.locator("#step-design")).to_be_focused()
+    dashboard.page.press("#apply", "Enter")
+    assert "In use" in dashboard.settle().text("advice")
+    expect(dashboard.page.locator("#apply")).to_be_focused()
+    before = float(dashboard.query()["density.i_int"])
+    for _ in range(5):
+        dashboard.field("real.density.i_int", "[type=range]").press("ArrowLeft")
+    # Each of the slider's 400 stops is about 2% below the next.
+    assert float(dashboard.settle().query()["density.i_int"]) / before == pytest.approx(
+        0.9, abs=0.015
+    )
+
+
 def test_every_scenario_has_a_way_on(dashboard):
     dashboard.open("policy?model=backward").press("Flu-like (illustrative)")
     assert dashboard.text("sentence").startswith("Hospitals cope")

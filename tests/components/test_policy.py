@@ -151,7 +151,8 @@ def test_pins_are_compared_each_in_its_own_days_and_people():
     pins = {"Flu": FLU, "Other": epi_hyst.load({"model": "backward"})}
     reply = view("step", COVID, pins=pins, step="compare")
     ends = {t["name"]: t["x"][-1] for t in reply.charts["overlay"]()["data"] if t["showlegend"]}
-    assert ends == pytest.approx({"This scenario": 365, "Flu": 180})
+    assert (ends["This scenario"], ends["Flu"]) == pytest.approx((365, 180))
+    assert {"Capacity: This scenario", "Capacity: Flu"} < ends.keys()
     assert "“Other” is left out" in reply.text["left-out"]
     assert "Infectious period" in words(reply)
     assert "Population" not in words(reply)

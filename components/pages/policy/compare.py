@@ -19,7 +19,7 @@ from .tables import differences, outcome_rows, outcome_table
 
 HOW_TO_READ = (
     "Each curve counts the people currently infected in one scenario. The strips below show when "
-    "each has measures on. If their capacities differ, each has a thin level line of its own."
+    "each has measures on. Above a capacity line, hospitals have too few beds."
 )
 _FORMULA_STARTS = ("=", "+", "-", "@")
 

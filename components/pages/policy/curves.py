@@ -1,11 +1,13 @@
 """Charts over days: one plan, several plans, and the spread of uncertain draws."""
 
+import itertools
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from epi_hyst.policy.uncertainty import Bands
+from epi_hyst.policy.units import tidy
 
 from ... import palette
 from ...figures.base import Axis, Trace, axis, band, figure, line, literal, round_up
@@ -27,10 +29,11 @@ def course(plan: Plan, summary: str, log: bool = False) -> Figure:
     """The infected against the capacity and the thresholds, with measures shaded."""
     path, span = plan.outlook.path, (0, plan.last_day)
     stops, starts = plan.outlook.thresholds
+    whose = "Measures" if plan.scenario.counts_switches() else "Typical"
     traces = [
         band(plan.days, 0, path["p"], "Under measures", palette.MEASURES) | {"yaxis": "y2"},
-        levels(plan.count(starts), span, "Measures start", palette.MEASURES, "dash"),
-        levels(plan.count(stops), span, "Measures stop", palette.MEASURES, "dot"),
+        levels(plan.count(starts), span, f"{whose} start", palette.MEASURES, "dash"),
+        levels(plan.count(stops), span, f"{whose} stop", palette.MEASURES, "dot"),
         capacity_line(plan, span),
         line(plan.days, plan.count(path["i"]), "Currently infected", plan.colour, width=2.5),
     ]
@@ -66,22 +69,15 @@ def new_cases(plan: Plan) -> Figure:
 def overlay(plans: Sequence[Plan]) -> Figure:
     """Each plan in its own days and people, above a strip that shows when it has measures on."""
     first, last_day = plans[0], max(plan.last_day for plan in plans)
-    capacities = [plan.count(plan.units.capacity) for plan in plans]
-    shared = len({number(capacity, 9) for capacity in capacities}) == 1
-    traces = [capacity_line(first, (0, last_day))] if shared else []
+    traces = _capacity_lines(plans, last_day)
     for row, plan in enumerate(plans):
         path, name = plan.outlook.path, _short(plan.name, _LONGEST_LEGEND)
         group = {"legendgroup": str(row)}
-        hidden = {**group, "showlegend": False}
-        strip = band(plan.days, -row, 0.8 * path["p"] - row, "", plan.colour) | hidden
+        strip = band(plan.days, -row, 0.8 * path["p"] - row, "", plan.colour) | group
         traces += [
             line(plan.days, plan.count(path["i"]), name, plan.colour, dash=plan.dash) | group,
             strip | {"yaxis": "y2", "fillcolor": palette.translucent(plan.colour, 0.75)},
         ]
-        if not shared:
-            own = capacity_line(plan, (0, plan.last_day)) | hidden
-            style = {"color": plan.colour, "dash": plan.dash, "width": 1}
-            traces.append(own | {"line": style, "name": f"Capacity: {name}"})
 
     top = max(plan.count(_reach(plan, plan.outcomes.peak_i)) for plan in plans)
     split = 0.02 + 0.045 * len(plans)
@@ -134,6 +130,20 @@ def ranked_peaks(plan: Plan, bands: Bands, summary: str) -> Figure:
 def capacity_line(plan: Plan, span: Sequence[float]) -> Trace:
     name = f"Capacity ({number(plan.units.setting.beds)} beds)"
     return levels([plan.count(plan.units.capacity)], span, name, palette.INK, "solid")
+
+
+def _capacity_lines(plans: Sequence[Plan], last_day: float) -> list[Trace]:
+    """One for each level, named after its first plan if there are several."""
+    by_level: dict[float, list[Plan]] = {}
+    for plan in plans:
+        by_level.setdefault(tidy(plan.count(plan.units.capacity)), []).append(plan)
+    if len(by_level) == 1:
+        return [capacity_line(plans[0], (0, last_day))]
+    traces = []
+    for (level, (first, *rest)), dash in zip(by_level.items(), itertools.cycle(palette.DASHES)):
+        name = f"Capacity: {_short(first.name, _LONGEST_TICK)}" + f" +{len(rest)}" * bool(rest)
+        traces.append(levels([level], (0, last_day), name, palette.INK, dash))
+    return traces
 
 
 def levels(ys: Any, span: Sequence[float], name: str, colour: str, dash: str) -> Trace:

@@ -6,10 +6,12 @@ from typing import Any, NamedTuple
 
 from dash import html
 
+from epi_hyst.densities import Relay
 from epi_hyst.models import Transmission
 from epi_hyst.policy.design import Answer, design
 from epi_hyst.policy.limits import Limits
 from epi_hyst.policy.trials import thresholds
+from epi_hyst.policy.units import tidy
 from epi_hyst.policy.wording import counted
 
 from ... import palette, widgets
@@ -63,7 +65,7 @@ def view(request: Request, plan: Plan) -> Reply:
     else:
         parts += [_apply_button(plan, advice.best), widgets.table(*side_by_side(plan, advice.best))]
     parts += [html.P(note, className="note") for note in advice.notes]
-    plans = [plan, advice.best] if advice.best else [plan]
+    plans = [plan, advice.best or _always_on(plan)]
     return Reply(charts={"designed": overlay(plans)}, children={"obstacle": [], "advice": parts})
 
 
@@ -107,11 +109,18 @@ def advise(plan: Plan, options: Options) -> Advice:
 
 def side_by_side(plan: Plan, best: Plan) -> Table:
     table = outcome_table([plan, best], "peak", "over", "under", "starts")
+    # In full, as the best thresholds can lie beside a jump that rounding would cross.
     rows = [
-        [label, *(plan.level(getattr(each.pair, name)) for each in (plan, best))]
+        [label, *(f"{tidy(plan.count(getattr(each.pair, name))):,.12g}" for each in (plan, best))]
         for label, name in (("Start measures at", "i_int"), ("Stop measures at", "i_nat"))
     ]
     return Table("Yours and the best", table.header, [*rows, *table.rows])
+
+
+def _always_on(plan: Plan) -> Plan:
+    """The most that measures of this strength can do."""
+    always = {"density": Relay(i_nat=0, i_int=1), "initial.relays": "on"}
+    return Plan(plan.scenario.unchecked(always), plan.unit, "Always on", palette.MEASURES, "dash")
 
 
 def _apply_button(plan: Plan, best: Plan) -> html.Div:
@@ -140,8 +149,8 @@ def _why_not(plan: Plan, options: Options, answer: Answer) -> str:
             f"{number(plan.scenario.r0_int)} down to {number(needed, 4)}."
         )
     return (
-        f"{failure}. The lowest peak that they reach needs {peak}, and everyone under measures "
-        f"from the first day would need {plan.beds(answer['full_measures_peak'])}. {remedy}"
+        f"{failure}. At best they need {peak}. With everyone under measures "
+        f"from the first day, they would need {plan.beds(answer['full_measures_peak'])}. {remedy}"
     )
 
 

@@ -21,8 +21,6 @@ _IMMUNITY = Number(
     unit="months",
     low=0.01,
     high=1e6,
-    slider=(1, 120),
-    log=True,
     help="How long a recovered person is protected, on average. You can also type “for life”.",
     term="waning",
 )
