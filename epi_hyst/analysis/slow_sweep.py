@@ -53,7 +53,14 @@ def slow_sweep(scenario: Backward, low: float, high: float) -> tuple[Leg, Leg]:
     horizon = DURATION / (scenario.mu + scenario.nu)
     numbers = (low, *usual.numbers[1:], high)
     problem = dataclasses.replace(
-        usual, field=field, numbers=numbers, i=FLOOR, s=1 - FLOOR, horizon=horizon, size=_CLOCK + 1
+        usual,
+        field=field,
+        numbers=numbers,
+        i=FLOOR,
+        s=1 - FLOOR,
+        horizon=horizon,
+        size=_CLOCK + 1,
+        extra_floor=1e-9,
     )
     tape = solve(problem, settle=False, tolerance=_TOLERANCE, max_steps=_MAX_STEPS).tape
     trajectory = Trajectory(scenario, problem, tape, np.array([FLOOR]))

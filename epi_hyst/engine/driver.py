@@ -14,6 +14,7 @@ from .recording import hold_until, note_peak, record_step
 from .settling import start_watching, watch_for_cycle, watch_for_rest
 from .system import derivative, interpolate
 
+_FIRST_STEP = 0.3
 _SAFETY = 0.9
 _LEAST_FACTOR, _GREATEST_FACTOR = 0.1, 6.0
 
@@ -39,7 +40,9 @@ def start(w: Work, field: int, row: Floats, parts: Floats, tolerance: float) -> 
     w.y[LOG_I], w.y[layout.S] = math.log(i) if i > 0 else _LOG_OF_NOTHING, row[layout.START_S]
     w.floor[layout.S], w.floor[layout.INFECTIONS] = 1e-30, max(i, 1e-30)
     w.floor[layout.RESPONSE_TIME] = 0.01
-    w.t, w.i, w.peak_i, w.peak_time, w.h = 0.0, i, i, 0.0, 0.01
+    if not row[layout.WITH_INTEGRALS]:
+        w.floor[layout.INFECTIONS] = w.floor[layout.RESPONSE_TIME] = 1e100
+    w.t, w.i, w.peak_i, w.peak_time, w.h = 0.0, i, i, 0.0, _FIRST_STEP
     w.steps = w.rows = w.turns = w.switches = w.implicit = w.stiff_steps = 0
 
     load_density(w, parts)

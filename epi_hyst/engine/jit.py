@@ -28,7 +28,8 @@ _FIELD_SIGNATURE = types.void(types.float64, types.float64, _DOUBLES, _DOUBLES, 
 
 # Kernels allocate nothing, so reference counting (_nrt) would be pure overhead. Division by zero
 # gives inf or NaN, which step control rejects. Fused multiply-add is the only liberty taken.
-_OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}, "nogil": True, "_nrt": False}
+_ARITHMETIC = {"error_model": "numpy", "fastmath": {"contract"}}
+_OPTIONS = {**_ARITHMETIC, "nogil": True, "_nrt": False}
 _cache_setting = threading.Lock()
 
 
@@ -63,6 +64,12 @@ def kernel(function: Function) -> Function:
     return numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
 
 
+def inline_kernel(function: Function) -> Function:
+    """A kernel so small and so hot that a call to it would show."""
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
+    return numba.njit(**options, **_OPTIONS)(function)
+
+
 def entry_point(function: Function) -> Function:
     """Compiles, and caches on disk, a function that Python calls."""
     with _our_cache():
@@ -76,7 +83,7 @@ def field_address(field: Field) -> int:
     """Compiles a vector field. Calling it by address lets one integrator serve every model."""
     if field not in _compiled_fields:
         with _our_cache():
-            compile_field = numba.cfunc(_FIELD_SIGNATURE, cache=True, error_model="numpy")
+            compile_field = numba.cfunc(_FIELD_SIGNATURE, cache=True, **_ARITHMETIC)
             _compiled_fields.setdefault(field, compile_field(field))
     return _compiled_fields[field].address
 

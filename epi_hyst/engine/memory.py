@@ -4,7 +4,7 @@ import math
 
 from .everett import everett, flat_piece
 from .gaussian import look_up, normal_cdf
-from .jit import kernel
+from .jit import inline_kernel, kernel
 from .layout import RELAY, Work
 
 # The oldest corner is a maximum above any input, so it is never wiped out.
@@ -76,7 +76,7 @@ def enter_piece(w: Work, i: float) -> None:
     w.base = exact_response(w, i) - response(w, i)
 
 
-@kernel
+@inline_kernel
 def response(w: Work, i: float) -> float:
     """p on the current piece."""
     x = i - w.piece_start

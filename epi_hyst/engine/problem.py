@@ -31,11 +31,21 @@ class Problem:
     """The size below which errors in the extra components are judged absolutely."""
     final_above: Any = math.inf
     """Stop at the first peak if I rose to it from the start and it is at least this high."""
+    with_integrals: bool = True
+    """Whether infections and time under measures must be accurate, which takes shorter steps."""
 
     def rows(self) -> Floats:
         """One row for each problem, in the order of layout.py."""
-        settings = (self.size, self.i, self.s, self.relays_on, self.horizon, self.patience)
-        return _as_rows([*settings, self.final_above, self.extra_floor, *self.numbers])
+        settings: tuple[Any, ...] = (
+            self.size,
+            self.i,
+            self.s,
+            self.relays_on,
+            self.horizon,
+            self.patience,
+        )
+        settings += (self.final_above, self.extra_floor, self.with_integrals)
+        return _as_rows([*settings, *self.numbers])
 
 
 def pack_parts(parts: Sequence[Part]) -> Floats:

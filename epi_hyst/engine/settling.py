@@ -19,6 +19,7 @@ from .workspace import REMEMBERED_PEAKS
 # Movement below this many tolerances is not told from noise.
 _NOISE = 100.0
 _QUIET_TURNS = 3
+_QUIET_SHARE = 0.05
 _LOG_NEGLIGIBLE = math.log(1e-11)
 # The slowest contraction per cycle assumed in estimating how far off the limit cycle still is.
 _SLOWEST_CONTRACTION = 0.99
@@ -54,7 +55,8 @@ def watch_for_rest(w: Work, seeking_limit: bool) -> None:
         if moved and c != INFECTIONS and c != RESPONSE_TIME:
             _restart_quiet_spell(w)
             return
-    if w.quiet_turns >= _QUIET_TURNS:
+    # Turns can also be jitter about a slow drift, which takes time to show.
+    if w.quiet_turns >= _QUIET_TURNS and w.t - w.quiet_since >= _QUIET_SHARE * w.t:
         w.verdict = ENDEMIC
     elif w.t - w.quiet_since >= max(w.patience, w.quiet_since / 2):
         w.verdict = INFECTION_FREE if vanishing else ENDEMIC

@@ -71,6 +71,7 @@ def solve_many(
     outcomes = blank_outcomes(max(len(rows), len(parts)))
     if settle:
         rows[:, layout.HORIZON] = math.inf
+        rows[:, layout.WITH_INTEGRALS] = False
     field = field_address(problem.field)
     _solve_each(workspace(), field, rows, parts, tolerance, max_steps, _NO_TAPE, outcomes)
     return outcomes
