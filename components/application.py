@@ -50,5 +50,6 @@ def _compile() -> None:
         run = epi_hyst.simulate({"model": model})
         run.summary()
         run.trajectory.at(0.0)
+    epi_hyst.stability({})
     slow_sweep(Backward(), 0.8, 1.1)
     epi_hyst.densities.Gaussian().everett(0, 1)

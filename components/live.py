@@ -80,6 +80,8 @@ class Reply:
     """The share done, by chart id."""
     ignores: Mapping[str, tuple[float, float] | None] = dataclasses.field(default_factory=dict)
     """Paths, or prefixes ending in a dot, whose changes (within a range) leave this reply true."""
+    unused: bool = False
+    """This layout has no place for the view, so do not ask again."""
 
     scenario: Scenario | None = None
     """A scenario to switch to."""

@@ -39,6 +39,7 @@ DARK = {
     MEASURES: "#3aa5e8",
     EQUILIBRIUM: "#e08fc0",
     INFECTED: "#f0742a",
+    SERIES[0]: "#a88be6",
 }
 
 

@@ -61,7 +61,9 @@ class Trajectory:
         t = np.atleast_1d(np.asarray(times, dtype=np.float64))
         state = self.states(t)
         i = self._prevalence(t, state)
-        s = np.clip(state[layout.S], 0, 1 - i)
+        # Any excess over 1 is taken from the larger share, so that the smaller keeps its digits.
+        s = np.maximum(state[layout.S], 0)
+        i, s = np.where(i < s, [i, np.minimum(s, 1 - i)], [np.minimum(i, 1 - s), s])
         columns = self.scenario.columns(i, s, self._response(t, i), state[layout.EXTRA :])
         return {"t": t, "i": i, "s": s, **columns}
 

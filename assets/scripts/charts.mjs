@@ -61,7 +61,7 @@ export const hiddenCharts = () =>
   [...plots].filter(([, plot]) => !plot.visible).map(([element]) => element.id);
 
 export function showProgress(id, share) {
-  const card = document.getElementById(id)?.closest(".card-chart");
+  const card = document.getElementById(id)?.closest(".plot")?.closest(".card-chart");
   if (!card || (share === undefined && !card.dataset.progress)) return;
   card.dataset.progress = share === undefined ? "" : `${Math.floor(100 * share)}%`;
   card.style.setProperty("--progress", share ?? 0);

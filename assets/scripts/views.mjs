@@ -29,6 +29,7 @@ class View {
   }
 
   get isOutdated() {
+    if (this.reply.unused) return false;
     if (this.asked?.versions !== this.versions) return true;
     const [then, now] = [this.asked.query, state.query];
     const matters = (path) => then[path] !== now[path] && !this.ignores(path, now[path]);

@@ -95,6 +95,8 @@ def advance(w: Work, t_end: float, step_limit: int, tape: Floats) -> int:
 @kernel
 def _try_step(w: Work, t_end: float) -> tuple[float, float, int]:
     """Returns the step's length (0 if rejected), and its first event. Chooses the next length."""
+    # When nearly everyone is infected, S inherits the rounding error of 1 − S − I.
+    w.floor[layout.S] = 1e-6 if w.i > 0.99 else 1e-30
     room = allowed_move(w)
     h = min(w.h, t_end - w.t, _SAFETY * room / (abs(w.slope[LOG_I]) + 1e-300))
     error = implicit_step(w, h) if w.implicit else explicit_step(w, h)

@@ -50,8 +50,7 @@ def hold_until(w: Work, t_end: float, tape: Floats) -> None:
 @kernel
 def report_horizon(w: Work, outcome: Any) -> None:
     outcome.peak_i, outcome.peak_time = w.peak_i, w.peak_time
-    outcome.final_i = min(math.exp(w.y[LOG_I]), 1.0)
-    outcome.final_s = min(max(w.y[layout.S], 0.0), 1 - outcome.final_i)
+    outcome.final_i, outcome.final_s = _in_triangle(math.exp(w.y[LOG_I]), w.y[layout.S])
     outcome.infections = max(w.y[INFECTIONS], 0.0)
     outcome.intervention_time = min(max(w.y[RESPONSE_TIME], 0.0), w.t)
     outcome.switches = w.switches
@@ -64,6 +63,13 @@ def report_limit(w: Work, outcome: Any) -> None:
         outcome.period = w.period
         outcome.i_min, outcome.i_max = math.exp(w.cycle_low), math.exp(w.cycle_high)
     elif w.verdict != layout.UNDECIDED:
-        outcome.limit_i = min(math.exp(w.y[LOG_I]), 1.0) if w.verdict == layout.ENDEMIC else 0.0
-        outcome.limit_s = min(max(w.y[layout.S], 0.0), 1 - outcome.limit_i)
+        i = math.exp(w.y[LOG_I]) if w.verdict == layout.ENDEMIC else 0.0
+        outcome.limit_i, outcome.limit_s = _in_triangle(i, w.y[layout.S])
         outcome.limit_p = min(max(w.p, 0.0), 1.0)
+
+
+@kernel
+def _in_triangle(i: float, s: float) -> tuple[float, float]:
+    """Any excess over 1 is taken from the larger share, so that the smaller keeps its digits."""
+    s = max(s, 0.0)
+    return (i, min(s, 1 - i)) if i < s else (min(i, 1 - s), s)

@@ -20,7 +20,9 @@ from .workspace import REMEMBERED_PEAKS
 _NOISE = 100.0
 _QUIET_TURNS = 3
 _QUIET_SHARE = 0.05
-_LOG_NEGLIGIBLE = math.log(1e-11)
+_NEGLIGIBLE = 1e-11
+_LOG_NEGLIGIBLE = math.log(_NEGLIGIBLE)
+_DRIFT = 100 * _NOISE
 # The slowest contraction per cycle assumed in estimating how far off the limit cycle still is.
 _SLOWEST_CONTRACTION = 0.99
 # A cycle of several peaks counts only if it is clearly not one of fewer.
@@ -55,10 +57,13 @@ def watch_for_rest(w: Work, seeking_limit: bool) -> None:
         if moved and c != INFECTIONS and c != RESPONSE_TIME:
             _restart_quiet_spell(w)
             return
+    # At R0 = 1, ln I drifts at a rate like I, so a small I must be watched for longer.
+    longer = 0.0 if vanishing else max(_DRIFT * w.tolerance / max(w.i, _NEGLIGIBLE) - 1, 0.0)
+    quiet_for = w.t - w.quiet_since - longer * w.patience
     # Turns can also be jitter about a slow drift, which takes time to show.
-    if w.quiet_turns >= _QUIET_TURNS and w.t - w.quiet_since >= _QUIET_SHARE * w.t:
+    if w.quiet_turns >= _QUIET_TURNS and quiet_for >= _QUIET_SHARE * w.t and not vanishing:
         w.verdict = ENDEMIC
-    elif w.t - w.quiet_since >= max(w.patience, w.quiet_since / 2):
+    elif quiet_for >= max(w.patience, w.quiet_since / 2):
         w.verdict = INFECTION_FREE if vanishing else ENDEMIC
 
 

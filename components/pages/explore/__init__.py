@@ -16,6 +16,7 @@ PAGE = Page(
     views={
         "run": Handler(views.run),
         "map": Handler(views.peak_map, pause_ms=250),
+        "long-run": Handler(views.long_run, pause_ms=250),
     },
     actions={
         **PIN_ACTIONS,

@@ -45,6 +45,12 @@ CAPTIONS = {
         "cases push the staircase up, and falling cases push it left. Its steps are past peaks "
         "and troughs that are still remembered. Press Play to watch it move.",
     ),
+    "long-run": Caption(
+        "Where it ends, as one setting changes",
+        "Each position along the axis is a whole run, and the dashed line is this one. Above is "
+        "its peak. Below is where it ends: a dot if it settles, and the range of its waves if it "
+        "cycles for ever. The Maps page draws this for any setting.",
+    ),
     "eigenvalues": Caption(
         "Is rest stable? (eigenvalues)",
         "Each mark is one way in which a small disturbance of the equilibrium can evolve. Left of "
@@ -67,9 +73,9 @@ CAPTIONS = {
 
 _BY_MODEL = {
     "transmission": ("portrait", "loop", "segment", "map", "series", "plane"),
-    "vaccination": ("portrait", "loop", "segment", "map", "series", "plane"),
-    "information": ("portrait", "loop", "eigenvalues", "series", "map"),
-    "backward": ("portrait", "bifurcation", "sweep", "series", "map"),
+    "vaccination": ("portrait", "loop", "series", "long-run", "segment", "map", "plane"),
+    "information": ("portrait", "loop", "eigenvalues", "series", "long-run", "map"),
+    "backward": ("portrait", "bifurcation", "sweep", "series", "long-run", "map"),
 }
 
 

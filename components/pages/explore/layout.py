@@ -45,4 +45,6 @@ def _chart(request: Request, name: str) -> html.Figure:
         wiring = {"tools": tools, "click_anywhere": "add-start"}
     elif name == "map":
         wiring = {"click": "load-cell"}
+    elif name == "plane" and len(charts_for(request.scenario)) % 2:
+        wiring = {"size": "wide"}
     return widgets.chart(name, *CAPTIONS[name], **wiring)

@@ -10,6 +10,7 @@ from epi_hyst.trajectory import Columns
 
 from ...figures.base import Trace, line, literal
 from ...figures.bifurcation import bifurcation, sweep_loop
+from ...figures.diagram import diagram
 from ...figures.eigenvalues import eigenvalues
 from ...figures.heatmap import heatmap
 from ...figures.loop import loop
@@ -21,11 +22,14 @@ from ...live import Figure, Reply, Request
 from ...narrative import story, trough_warning
 from ...outlook import Outlook
 from ...pins import pinned
-from ...progressive_map import advance_map, slider_axis
+from ...progressive_map import advance_diagram, advance_map, slider_axis
 from .charts import charts_for
 from .headlines import headlines
 
 _MAP_SIZE = 64
+_DIAGRAM_SIZE = 48
+# What the long-run diagram varies, if not the first axis of the model's map.
+_LONG_RUN_AXES = {"information": "order", "backward": "boost"}
 
 
 def uses_log(request: Request) -> bool:
@@ -70,6 +74,22 @@ def peak_map(request: Request) -> Reply:
         charts={"map": heatmap(scenario, progress, "Peak infected")} if progress.sharper else {},
         ignores={"explore.": None, "pins.": None, **{a.path: (a.low, a.high) for a in (x, y)}},
         **progress.continuation("map", request.moving),
+    )
+
+
+def long_run(request: Request) -> Reply:
+    scenario = request.scenario
+    if "long-run" not in charts_for(scenario):
+        return Reply(unused=True)
+    path = _LONG_RUN_AXES.get(scenario.model, scenario.map_axes()[0])
+    x = slider_axis(scenario, path, _DIAGRAM_SIZE)
+    progress = advance_diagram(scenario, x, carry=request.carry, moving=request.moving)
+    return Reply(
+        charts={"long-run": diagram(scenario, progress, log=uses_log(request))}
+        if progress.sharper
+        else {},
+        ignores={"explore.starts.": None, "pins.": None, path: (x.low, x.high)},
+        **progress.continuation("long-run", request.moving),
     )
 
 
