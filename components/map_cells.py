@@ -17,7 +17,8 @@ Measured = tuple[Floats, NDArray[np.object_]]
 
 # The attractor's kinds, then the two endemic ones in which nobody, or everyone, responds.
 ENDINGS = (*layout.ATTRACTOR_KINDS, "E_nat", "E_int")
-_UNANIMOUS = 1e-9
+# A Gaussian's tails always leave a few who differ, and fewer than this share do not count.
+_UNANIMOUS = 1e-4
 
 MOST_EQUILIBRIA = 12
 DIAGRAM_POINT = np.dtype(
@@ -41,7 +42,9 @@ def map_cells(scenario: Scenario, metric: str, changes: Mapping[str, Floats]) ->
 def diagram_points(scenario: Scenario, changes: Mapping[str, Floats]) -> Measured:
     """The fields of DIAGRAM_POINT, for changes to one path."""
     ((path, values),) = changes.items()
-    limits = evaluate(scenario, changes, "attractor")
+    # The attractor at the period's tighter tolerance, which a cycle's deep troughs need too.
+    limits = evaluate(scenario, changes, "period")
+    valid = np.isfinite(limits.outcomes["kind"])
     rows = np.full((len(values), DIAGRAM_LAYERS), np.nan)
     points = rows.view(DIAGRAM_POINT)[:, 0]
     points["ending"] = _endings(scenario, limits.outcomes)
@@ -50,14 +53,14 @@ def diagram_points(scenario: Scenario, changes: Mapping[str, Floats]) -> Measure
         points[name] = limits.outcomes[name]
 
     kind = int if numeric_parameters(scenario)[path].whole else float
-    for n in np.flatnonzero(limits.reasons == ""):
+    for n in np.flatnonzero(valid):
         variant = scenario.unchecked({path: kind(values[n])})
         points["segment"][n] = variant.segment() or np.nan
         equilibria = (variant.equilibria() or [])[:MOST_EQUILIBRIA]
         for name, stable in (("stable", True), ("unstable", False)):
             levels = [point.i for point in equilibria if point.stable == stable]
             points[name][n, : len(levels)] = levels
-    return rows, limits.reasons
+    return rows, np.where(valid, "", limits.reasons)
 
 
 def ending_index(scenario: Scenario, kind: Any, response: Any) -> Any:

@@ -31,6 +31,8 @@ class Look(NamedTuple):
 
 
 _COLOURS = palette.ATTRACTORS
+# As large areas, the greens and greys have to differ in lightness too.
+_PALE_GREEN = palette.translucent(_COLOURS["infection-free"], 0.35)
 _LOOKS = {
     "periodic": Look("Cycles", "Cycle", "cycle", _COLOURS["cycle"]),
     "E_int": Look(
@@ -42,9 +44,9 @@ _LOOKS = {
     "E_nat": Look(
         "Rests, none respond (E_nat)", "E_nat", "settle with nobody responding", _COLOURS["natural"]
     ),
-    "endemic": Look("Stays endemic", "Endemic", "stay endemic", _COLOURS["endemic"]),
-    "infection-free": Look("Dies out", "Dies out", "die out", _COLOURS["infection-free"]),
-    "undecided": Look("Undecided", "Undecided", "are undecided", _COLOURS["undecided"]),
+    "endemic": Look("Stays endemic", "Endemic", "stay endemic", palette.INFECTED),
+    "infection-free": Look("Dies out", "Dies out", "die out", _PALE_GREEN),
+    "undecided": Look("Undecided", "Undecided", "are undecided", palette.INK),
 }
 _PARTLY = Look(
     "Rests, some respond", "Some respond", "settle with some responding", _COLOURS["endemic"]

@@ -15,10 +15,10 @@ from .. import palette
 from ..live import Figure
 from ..progressive_map import Level, MapAxis, Progress
 from ..words import number, percent
-from .base import Axis, Trace, axis, compact, figure, literal, round_up, subscripts
+from .base import LOG_FLOOR, Axis, Trace, axis, compact, figure, literal, subscripts
 
 _CENTRED = {"xref": "paper", "yref": "paper", "x": 0.5, "y": 0.5, "showarrow": False}
-_MOST_CONTOURS = 9
+_MOST_CONTOURS = 12
 _LONGEST_UPRIGHT_TITLE = 28
 # The scales look the same in both themes, so these must not be swapped in the dark one.
 _DARK_LINE, _LIGHT_LINE = palette.translucent(palette.INK, 0.85), "#ffffff"
@@ -42,8 +42,8 @@ def heatmap(
     if not np.isfinite(z).any():
         return map_figure(scenario, progress, title, "", [])
     low, high = float(np.nanmin(z)), float(np.nanmax(z))
-    is_flat = high - low <= LEAST_CONTRAST * low
-    top = (2 * high or 1) if is_flat else high
+    is_flat = high - low <= LEAST_CONTRAST * low + LOG_FLOOR
+    top = (2 * high if high > LOG_FLOOR else 1) if is_flat else high
     form = ".4~p" if is_share else ".4~g"
     bar = {"thickness": 10, "outlinewidth": 0, "tickformat": form, "xpad": 4, "ypad": 0}
     common = {"x": level.x, "y": level.y, "z": compact(z), "zmin": low, "zmax": top}
@@ -61,7 +61,9 @@ def heatmap(
 
 
 def _contour_lines(low: float, high: float, form: str) -> Trace:
-    step = round_up((high - low) / _MOST_CONTOURS)
+    least = (high - low) / _MOST_CONTOURS
+    decade = 10.0 ** math.floor(math.log10(least))
+    step = next(n * decade for n in (1, 2, 5, 10, 20) if n * decade >= least)
     start, end = step * (math.floor(low / step) + 1), step * (math.ceil(high / step) - 1)
     labels = {"showlabels": True, "labelformat": form, "labelfont": {"size": 11}}
     return {

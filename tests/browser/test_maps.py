@@ -52,7 +52,8 @@ def zoom(dashboard, chart, corner, opposite):
 
 def test_the_first_screen_has_a_sharp_map_with_contours_beside_the_run(dashboard):
     dashboard.open("maps")
-    assert dashboard.text("sentence").startswith("Peak infected ranges from 5.54% to 20.8%")
+    assert dashboard.text("sentence").startswith("Peak infected rises with both")
+    assert (dashboard.text("lowest"), dashboard.text("highest")) == ("5.54%", "20.8%")
     assert dashboard.text("here-peak_i") == "6.89%"
     assert cells(dashboard).shape == (64, 64)
     assert dashboard.page.locator("#map .contourlevel path").count() > 3

@@ -111,7 +111,7 @@ def _examples(scenario: Scenario) -> html.Div:
         "transmission” are the maps of Rachinskii and Rouf, at their values. They do not record "
         "every range, so ours are chosen to show the same behaviour.",
     )
-    return html.Div([html.Span("Try"), about, *buttons], className="button-row map-examples")
+    return html.Div(["Try", about, widgets.buttons(*buttons)], className="map-examples")
 
 
 def _map(request: Request, settings: Settings) -> html.Figure:
@@ -141,7 +141,7 @@ def _diagram(request: Request, settings: Settings) -> html.Figure:
         zoom="diagram-zoom",
         size="wide" if settings.y else "",
     )
-    return _with_note(card, "diagram-note") if settings.y else card
+    return _with_note(card, "diagram-note")
 
 
 def _trajectory(request: Request) -> html.Figure:

@@ -87,26 +87,33 @@ def own_value(outlook: Outlook, metric: str) -> str:
 
 
 def findings(scenario: Scenario, progress: Progress, metric: str) -> dict[str, str]:
-    """The sentence, the headline numbers and the note on blank cells, by element id."""
-    level = progress.finest()
-    z, label = level.values[..., 0], METRICS[metric].label
-    why = ", or ".join(blank_reasons(scenario, progress))
-    size = f"{len(level.x)} × {len(level.y)} cells."
-    texts = {"map-note": f"{size} Blank ones: {why}." if why else size}
+    """The sentence and the headline numbers, by element id."""
+    z = progress.finest().values[..., 0]
     if not np.isfinite(z).any():
-        sentence = f"Every cell is blank: {why}."
-        return texts | {"sentence": sentence, "lowest": NOT_APPLICABLE, "highest": NOT_APPLICABLE}
+        sentence = f"Every cell is blank: {', or '.join(blank_reasons(scenario, progress))}."
+        return {"sentence": sentence, "lowest": NOT_APPLICABLE, "highest": NOT_APPLICABLE}
     if metric == "attractor":
-        return texts | {"sentence": _endings(scenario, z)}
+        return {"sentence": _endings(scenario, z)}
     low, high = shown(metric, np.nanmin(z)), shown(metric, np.nanmax(z))
     unit = f" {scenario.time_unit}" * STYLES[metric].is_time
+    x, y = (quoted_label(scenario, side.path) for side in (progress.x, progress.y))
+    across, up = _trend(z), _trend(z.T)
     if np.nanmax(z) - np.nanmin(z) <= LEAST_CONTRAST * np.nanmin(z):
-        sentence = f"{label} is {low}{unit} wherever this map has a value."
+        claim = f"is {low}{unit} wherever this map has a value"
+    elif not (across and up):
+        claim = f"ranges from {low} to {high}{unit}"
+    elif across == up:
+        claim = f"{across} with both {x} and {y}"
     else:
-        across, up = _trend(scenario, progress.x.path, z), _trend(scenario, progress.y.path, z.T)
-        trends = ", and ".join(filter(None, [across, up]))
-        sentence = f"{label} ranges from {low} to {high}{unit}." + (trends and f" It {trends}.")
-    return texts | {"sentence": sentence, "lowest": low, "highest": high}
+        claim = f"{across} with {x}, and {up} with {y}"
+    return {"sentence": f"{METRICS[metric].label} {claim}.", "lowest": low, "highest": high}
+
+
+def footnote(scenario: Scenario, progress: Progress) -> str:
+    """How fine a map or diagram is so far, and why parts are blank, for those who cannot hover."""
+    level, why = progress.finest(), ", or ".join(blank_reasons(scenario, progress))
+    size = f"{len(level.x)} × {len(level.y)} cells" if progress.y.path else f"{len(level.x)} values"
+    return f"{size}. Blank ones: {why}." if why else f"{size}."
 
 
 def _endings(scenario: Scenario, z: Floats) -> str:
@@ -118,18 +125,17 @@ def _endings(scenario: Scenario, z: Floats) -> str:
     return f"Of these runs, {', '.join(most)} and {last}."
 
 
-def _trend(scenario: Scenario, path: str, rows: Floats) -> str:
+def _trend(rows: Floats) -> str:
     """Along the rows. Empty if no two neighbouring cells have values."""
     steps = np.diff(rows)
     if not np.isfinite(steps).any():
         return ""
-    steps = steps[np.abs(steps) > LEAST_CONTRAST**2 * np.nanmax(rows)]
-    name = quoted_label(scenario, path)
-    if np.abs(steps).sum() <= LEAST_CONTRAST * np.nanmax(rows):
-        return f"hardly changes with {name}"
-    rising = steps[steps > 0].sum() / np.abs(steps).sum()
+    rise, fall = (np.nansum(np.maximum(sign * steps, 0), axis=1) for sign in (1, -1))
+    if (rise + fall).max() <= LEAST_CONTRAST * np.nanmax(rows):
+        return "hardly changes"
+    rising = rise.sum() / (rise + fall).sum()
     agreement = max(rising, 1 - rising)
     if agreement < _MOSTLY:
-        return f"goes both ways with {name}"
+        return "goes both ways"
     mostly = "mostly " * bool(agreement < 1 - LEAST_CONTRAST)
-    return f"{mostly}{'rises' if rising > 0.5 else 'falls'} with {name}"
+    return mostly + ("rises" if rising > 0.5 else "falls")

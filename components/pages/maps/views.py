@@ -11,7 +11,7 @@ from ...progressive_map import advance_diagram, advance_map
 from ...words import number
 from .kept import keep
 from .options import settings_for
-from .outcomes import findings, metric_map, own_value
+from .outcomes import findings, footnote, metric_map, own_value
 
 
 def cell(request: Request) -> Reply:
@@ -46,7 +46,9 @@ def outcome_map(request: Request) -> Reply:
         # Contours take longer to draw than all the rest, and say little on a coarse grid.
         contours = settings.contours and progress.share == 1
         reply.charts = {"map": metric_map(scenario, progress, metric, contours)}
-        reply.text = findings(scenario, progress, metric)
+        reply.text = findings(scenario, progress, metric) | {
+            "map-note": footnote(scenario, progress)
+        }
     return reply
 
 
@@ -67,5 +69,7 @@ def one_parameter(request: Request) -> Reply:
     if progress.sharper:
         figure = diagram(scenario, progress, log=settings.log)
         reply.charts = {"diagram": figure}
-        reply.text = {"diagram-note" if settings.y else "sentence": figure["summary"]}
+        summary, note = figure["summary"], footnote(scenario, progress)
+        beneath_a_map = {"diagram-note": summary}
+        reply.text = beneath_a_map if settings.y else {"sentence": summary, "diagram-note": note}
     return reply

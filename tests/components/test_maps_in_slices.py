@@ -1,0 +1,96 @@
+"""Maps computed in slices, with a clock that the tests drive."""
+
+import itertools
+import json
+import types
+
+import numpy as np
+import pytest
+from epi_hyst.components import progressive_map
+from epi_hyst.components.progressive_map import MapAxis, advance_map
+
+import epi_hyst
+from epi_hyst.errors import InputError
+
+SCENARIO = epi_hyst.load({})
+X, Y = MapAxis("density.sigma", 1e-3, 0.1, 37, log=True), MapAxis("density.i_int", 0.001, 0.1, 22)
+
+
+@pytest.fixture
+def ticking(monkeypatch):
+    """Makes each look at the clock take this long."""
+
+    def tick(seconds):
+        clock = types.SimpleNamespace(perf_counter=itertools.count(0, seconds).__next__)
+        monkeypatch.setattr(progressive_map, "time", clock)
+
+    return tick
+
+
+def slices():
+    carry = None
+    while True:
+        yield (progress := advance_map(SCENARIO, X, Y, "peak_i", carry=carry))
+        if progress.share == 1:
+            return
+        carry = json.loads(json.dumps(progress.continuation("map", moving=False)["carry"]))
+
+
+def test_slices_add_up_to_the_sweep_exactly(ticking):
+    ticking(0.02)
+    *earlier, last = slices()
+    expected = epi_hyst.sweep(SCENARIO, (X.path, X.values()), (Y.path, Y.values()))
+    np.testing.assert_array_equal(last.values[..., 0], expected)
+    np.testing.assert_array_equal(last.blanks > 0, expected.isna())
+    shares = [progress.share for progress in earlier]
+    assert len(shares) > 2
+    assert shares == sorted(set(shares))
+
+
+def test_each_level_is_complete_and_fills_the_frame(ticking):
+    ticking(0.02)
+    levels = [progress.finest() for progress in slices() if progress.sharper]
+    assert len(levels) > 2
+    for level in levels:
+        assert (level.x[[0, -1]].tolist(), level.y[[0, -1]].tolist()) == ([1e-3, 0.1],) * 2
+        np.testing.assert_array_equal(np.isnan(level.values[..., 0]), level.blanks > 0)
+
+
+def test_a_drag_gets_a_coarse_map(ticking):
+    ticking(0)
+    progress = advance_map(
+        SCENARIO, X._replace(size=64), Y._replace(size=64), "peak_i", moving=True
+    )
+    assert progress.finest().blanks.shape == (17, 17)
+    assert progress.continuation("map", moving=True) == {"rough": True}
+
+
+def test_a_drag_that_the_map_ignores_does_not_lose_its_cells(ticking):
+    ticking(0.02)
+    first = next(slices())
+    second = advance_map(SCENARIO, X, Y, "peak_i", carry=first.packed(), moving=True)
+    assert second.done > first.done
+    assert "carry" in second.continuation("map", moving=True)
+
+
+def test_a_request_does_not_queue_behind_another_map():
+    with progressive_map._turn:
+        progress = advance_map(SCENARIO, X, Y, "peak_i")
+    assert (progress.done, progress.sharper) == (0, False)
+    assert advance_map(SCENARIO, X, Y, "peak_i", carry=progress.packed()).done > 0
+
+
+@pytest.mark.parametrize(
+    "carry",
+    [
+        7,
+        {},
+        {"cells": "AAAA", "reasons": []},
+        {"cells": "A" * 12 * 2000, "reasons": []},
+        {"cells": "AAAAAAAAAAAJ", "reasons": []},
+        {"cells": "", "reasons": None},
+    ],
+)
+def test_a_damaged_carry_is_refused(carry):
+    with pytest.raises(InputError, match="damaged"):
+        advance_map(SCENARIO, X, Y, "peak_i", carry=carry)
