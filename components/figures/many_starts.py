@@ -9,7 +9,7 @@ from epi_hyst.trajectory import Columns, Trajectory
 
 from .. import palette
 from ..crowd import GRADES, MOST_FOLLOWED, Crowd
-from ..fates import MOST_FATES, Fate, position
+from ..fates import MOST_FATES, Fate, position, told_apart
 from ..live import Figure
 from ..words import percent
 from .base import (
@@ -28,6 +28,7 @@ from .joined import joined
 
 _TURNS_DRAWN = 10
 _POINTS_PER_PATH = 250
+_LINEAR_UP_TO = 8
 _TITLES = {"s": SUSCEPTIBLE_TITLE, "m": "Remembered news, M"}
 
 
@@ -59,7 +60,9 @@ def paths(crowd: Crowd) -> Figure:
     ends_i = np.where([bool(one.fate.span) for one in followed], ends["limit_i"], np.nan)
     rests = points(ends_i, ends["limit_s"], "End", colours, size=10)
     rests["marker"]["line"] = {"color": palette.INK, "width": 1.5}
+    cycle_i, cycle_y = (joined(cycle[name] for cycle in crowd.cycles) for name in ("i", y))
     traces += [
+        line(cycle_i.clip(LOG_FLOOR), cycle_y, "Cycle", palette.INK),
         *_resting_marks(crowd, y),
         points(first_i, first_y, "Start", colours, symbol="square", size=6),
         rests,
@@ -95,7 +98,9 @@ def return_map(crowd: Crowd) -> Figure | None:
     summary = "This run has fewer than two waves. The points belong to other starts."
     if len(own) > 1:
         summary = f"This run's peaks go from {percent(own[0], 3)} to {percent(own[-1], 3)}."
-    x, y = _share_axis("One peak of I", span), _share_axis("The next peak", next_span)
+    # Only if both axes are alike is the diagonal straight.
+    log = span[1] > _LINEAR_UP_TO * span[0]
+    x, y = _share_axis("One peak of I", span, log), _share_axis("The next peak", next_span, log)
     return figure(summary, traces, x, y)
 
 
@@ -108,7 +113,7 @@ def _dots(starts: Starts, fate: Fate) -> Trace:
         return dots
     levels = starts.outcomes["limit_i"][fate.members]
     places = position(fate, levels)
-    ends = [percent(end, 3) for end in fate.span]
+    ends = told_apart(*fate.span)
     bar = {"title": {"text": "Settles at", "side": "right"}, "tickvals": [0, 1], "ticktext": ends}
     dots["marker"] |= {
         "color": places.round(3),
@@ -123,15 +128,14 @@ def _dots(starts: Starts, fate: Fate) -> Trace:
 
 
 def _resting_marks(crowd: Crowd, y: str) -> list[Trace]:
-    """The cycles, segment and equilibria, outlined to stand out from what lies beneath."""
+    """The segment and the equilibria, outlined to stand out from what lies beneath."""
     scenario, i, s = crowd.scenario, np.array(crowd.starts.segment or []), np.array([])
     if i.size and isinstance(scenario, Hysteretic):
         s = scenario.equilibrium_s(scenario.equilibrium_response(i))
-    cycle_i, cycle_y = (joined(cycle[name] for cycle in crowd.cycles) for name in ("i", y))
     traces = [
-        line(cycle_i.clip(LOG_FLOOR), cycle_y, "Cycle", palette.INK, width=2),
         line(i, s, "", palette.SURFACE, width=9),
         line(i, s, "Segment", palette.EQUILIBRIUM, width=5),
+        points(i, s, "", palette.EQUILIBRIUM, size=8),
     ]
     equilibria = scenario.equilibria() or []
     for stable, name, symbol in ((True, "Equilibrium", "diamond"), (False, "Unstable", "x")):
@@ -154,18 +158,19 @@ def _first_waves(trajectory: Trajectory) -> Columns:
 
 
 def _axes(i: Floats, up: Floats, y: str) -> tuple[Axis, Axis]:
+    span = float(np.nanmin(i)) / 1.15, float(np.nanmax(i)) * 1.15
     return (
-        _share_axis(INFECTED_TITLE, (np.nanmin(i) / 1.15, np.nanmax(i) * 1.15)),
+        _share_axis(INFECTED_TITLE, span, log=span[1] > _LINEAR_UP_TO * span[0]),
         axis(_TITLES[y], padded(np.nanmin(up), np.nanmax(up), 0.04), percent=y == "s"),
     )
 
 
-def _share_axis(title: str, span: tuple[float, float]) -> Axis:
-    """Logarithmic if the span is wide, and in per cent unless that takes too many zeros."""
+def _share_axis(title: str, span: tuple[float, float], log: bool) -> Axis:
+    """In per cent, unless that takes too many zeros."""
+    if not log or span[0] < 1e-6:
+        return axis(title, span, log=log, percent=True)
     ratio = span[1] / span[0]
-    if ratio < 8:
-        return axis(title, span, percent=True)
-    ticks: Axis = {"hoverformat": ".3~p", "tickformat": ".3~p"} if span[0] > 1e-6 else {}
-    if ticks:
-        ticks |= {"dtick": 1} if ratio > 100 else {"dtick": "D2", "minorloglabels": "complete"}
-    return axis(title, span, log=True) | ticks
+    ticks: Axis = {"dtick": 1} if ratio > 100 else {"minorloglabels": "complete"}
+    if 5 < ratio <= 100:
+        ticks["dtick"] = "D2"
+    return axis(title, span, log=True, tickformat=".3~p", hoverformat=".3~p", **ticks)

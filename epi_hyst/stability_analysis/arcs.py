@@ -69,7 +69,8 @@ def arcs(trajectory: Trajectory, points: int = 60, most: int = MAX_ARCS) -> list
 
 
 def _times(start: float, end: float, steps: Floats, points: int) -> Floats:
-    """Times that follow the integrator's steps, which are short where much happens."""
+    """Even times, and some that follow the steps, which are short where much happens."""
     inside = steps[np.searchsorted(steps, start, "right") : np.searchsorted(steps, end)]
     knots = np.concatenate([[start], inside, [end]])
-    return np.interp(np.linspace(0, len(knots) - 1, points), np.arange(len(knots)), knots)
+    along = np.interp(np.linspace(0, len(knots) - 1, points), np.arange(len(knots)), knots)
+    return np.union1d(along, np.linspace(start, end, points // 2))

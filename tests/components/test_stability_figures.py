@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from epi_hyst.components.crowd import Crowd
-from epi_hyst.components.fates import MOST_FATES, fates
+from epi_hyst.components.fates import MOST_FATES, fates, told_apart
 from epi_hyst.components.figures import lyapunov, many_starts
 
 import epi_hyst
@@ -90,6 +90,16 @@ def test_the_return_map_pairs_each_peak_with_the_next():
     assert own["x"][:3] == pytest.approx(heights[:3], rel=1e-5)
     assert own["y"][:3] == pytest.approx(heights[1:4], rel=1e-5)
     assert many_starts.return_map(crowd_of({"rho": 0})) is None
+
+
+@pytest.mark.parametrize("scenario", [{}, {"model": "vaccination"}])
+def test_the_return_maps_diagonal_is_straight(scenario):
+    axes = many_starts.return_map(crowd_of(scenario))["layout"]
+    assert axes["xaxis"]["type"] == axes["yaxis"]["type"]
+
+
+def test_the_ends_of_a_short_segment_read_differently():
+    assert told_apart(0.449981, 0.449999) == ["44.998%", "45%"]
 
 
 @pytest.mark.parametrize("levels", [1, 2, 3, 4, 30])

@@ -22,7 +22,7 @@ from epi_hyst.stability_analysis.starts import (
 
 from ... import widgets
 from ...crowd import Crowd
-from ...fates import Fate
+from ...fates import Fate, told_apart
 from ...figures.many_starts import basins, paths, return_map
 from ...live import Reply, Request
 from ...words import number, percent
@@ -30,7 +30,7 @@ from ...words import number, percent
 _SLICE_SECONDS, _MOVING_SECONDS = 0.2, 0.03
 _MOVING_SIDE = 10
 _BATCHES = 100
-_WAVES_LISTED = 6
+_WAVES_LISTED = 5
 _VERBS = {"endemic": "settle", "periodic": "cycle", "infection-free": "die out"}
 _NO_PEAKS = "None of the runs drawn has two waves, so there is no map from one peak to the next."
 
@@ -105,7 +105,7 @@ def _endings(crowd: Crowd) -> list[Any]:
         shown.append(html.P(f"This run peaks at {', '.join(waves)}{more}", className="note"))
     if isinstance(scenario := crowd.scenario, Hysteretic):
         now, other = ("off", "on") if scenario.initial.relays == "off" else ("on", "off")
-        note = f"A start that lies between someone's thresholds has their measures {now}."
+        note = f"At a start between their two thresholds, people have measures {now}."
         setting = {"path": "initial.relays", "value": other}
         switch = widgets.button(f"Start with measures {other}", "restructure", setting)
         shown += [html.P(note, className="note"), widgets.buttons(switch)]
@@ -116,7 +116,8 @@ def _in_full(crowd: Crowd, fate: Fate) -> str:
     outcomes = crowd.starts.outcomes[fate.members]
     if fate.span:
         levels = outcomes["limit_i"]
-        return f"{fate.name}, from {percent(levels.min(), 3)} to {percent(levels.max(), 3)}"
+        ends = dict.fromkeys(told_apart(levels.min(), levels.max()))
+        return f"{fate.name}, at {' to '.join(ends)}"
     if fate.kind == "periodic":
         low, high = outcomes["period"].min(), outcomes["period"].max()
         period = number(low) if high < 1.01 * low else f"{number(low)} to {number(high)}"
