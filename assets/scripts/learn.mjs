@@ -6,4 +6,14 @@ import { startPlayground } from "./playground.mjs";
 export function start() {
   startLinks();
   startPlayground();
+  scrubToEnd();
+}
+
+/** A step's text tells of the whole run, wherever the last step left the scrubber. */
+function scrubToEnd() {
+  const slider = document.querySelector(".scrubber [type=range]");
+  if (!slider) return;
+  // React owns the slider, and keeps a new value only if it arrives as an event.
+  Object.getOwnPropertyDescriptor(HTMLInputElement.prototype, "value").set.call(slider, slider.max);
+  slider.dispatchEvent(new Event("input", { bubbles: true }));
 }

@@ -39,10 +39,10 @@ def infected_over_time(now: Outlook, before: Outlook | None) -> Figure:
     layout: dict[str, Any] = {"showlegend": True}
     if isinstance(scenario, Hysteretic):
         acts = bool(np.ptp(scenario.output_at(np.append(path["p"], 0))))
-        shading = band(path["t"], 0, path["p"] * acts, "Responding", palette.MEASURES)
+        shading = band(path["t"], 0, path["p"] if acts else np.nan, "", palette.MEASURES)
         outline = {"color": palette.MEASURES, "width": 1}
-        traces.append(shading | {"yaxis": "y2", "showlegend": acts, "line": outline})
-        ticks = {"tickvals": [1], "ticktext": ["all"], "fixedrange": True}
+        traces.append(shading | {"yaxis": "y2", "line": outline})
+        ticks = {"tickvals": [1], "ticktext": ["all<br>respond"], "fixedrange": True}
         layout["yaxis2"] = axis("", (0, 1.05), domain=[0.87, 1], visible=acts) | ticks
         y["domain"] = [0, 0.81 if acts else 1]
         stops, starts = (levels[levels < span[1]] for levels in now.thresholds)
@@ -72,10 +72,13 @@ def _time(outlook: Outlook) -> Axis:
 
 def _both(now: Outlook, before: Outlook | None, column: str, colour: str) -> list[Trace]:
     earlier = before.path if before else dict.fromkeys(now.path, np.empty(0))
-    return [
+    traces = [
         line(earlier["t"], earlier[column], "Before", palette.REFERENCE, width=1.3),
         line(now.path["t"], now.path[column], "Now" if before else "This run", colour, width=2.5),
     ]
+    for trace in traces:
+        trace["line"]["simplify"] = False  # or a thick line shows corners at its peaks
+    return traces
 
 
 def _levels(levels: Floats, end: float, name: str, colour: str, dash: str) -> list[Trace]:

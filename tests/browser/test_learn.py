@@ -82,6 +82,13 @@ def test_a_step_opens_in_explore_as_it_stands(dashboard):
     assert dashboard.query()["density.sigma"] == "0.02"
 
 
+def test_the_staircase_is_at_the_steps_own_time_after_play(dashboard):
+    dashboard.open("learn?learn.lesson=3-many-thresholds").press("Play")
+    answer(turn(dashboard, "Next"), 1)
+    assert dashboard.text("sentence").endswith("3.2% are infected, and 98% are responding.")
+    expect(dashboard.page.locator(".scrubber .reading")).to_contain_text("t = 13.6 ")
+
+
 def test_a_bad_value_is_explained_beside_its_control(dashboard):
     dashboard.open("learn?learn.lesson=2-lazy-switch").type("learn.first", 0.01)
     problem = dashboard.text("control-learn-first-problem")

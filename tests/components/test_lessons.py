@@ -108,7 +108,7 @@ def _(before, after):
     assert varied(before, {"initial.s": 0.99})["attractor"]["i"] > before.attractor["i"]
 
 
-@claims("4-history", 2, "never meet")
+@claims("4-history", 2, "different levels")
 def _(before, after):
     assert before.path["p"][0] < 0.05 < 0.95 < after.path["p"][0]
     assert after.path["i"][1] < after.path["i"][0] == before.path["i"][0] < before.path["i"][1]

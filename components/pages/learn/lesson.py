@@ -63,6 +63,11 @@ class Step:
         """The staircase is drawn at the scrubber's time."""
         return "plane" in self.charts
 
+    @property
+    def moves_time(self) -> bool:
+        """The step is about the run's last moment, and not about where it ends."""
+        return any(control.path == "horizon" for control in self.controls)
+
 
 class Lesson(NamedTuple):
     title: str

@@ -53,8 +53,7 @@ def layout(request: Request) -> html.Div:
         html.P("Each person starts measures at one level of infection, and stops at a lower one."),
         html.Ol([html.Li(thing) for thing in _THINGS_TO_TRY]),
     ]
-    controls = [
-        option(request, "level"),
+    extras = [
         option(request, "crowd"),
         html.P("Or watch:", className="note"),
         widgets.buttons(*tours, widgets.button("Forget everything", data_tour="0")),
@@ -83,11 +82,8 @@ def layout(request: Request) -> html.Div:
     sentence = html.P("Move I.", id="playground-reading", className="sentence", role="status")
     asking = [
         html.Section(guide, className="card-plain lesson-question"),
-        html.Section(
-            controls,
-            className="card-plain lesson-controls",
-            **widgets.attributes(aria_label="Controls"),
-        ),
+        html.Div(option(request, "level"), className="card-plain lesson-controls"),
+        html.Div(extras, className="card-plain lesson-ways"),
     ]
     showing = [sentence, html.Div(charts, className="lesson-charts")]
     return html.Div(

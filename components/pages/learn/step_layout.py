@@ -99,8 +99,7 @@ def _results(place: Place) -> list[Any]:
     results.append(html.Div(cards, className="lesson-charts"))
     if step.has_timeline:
         # Where time is the step's own control, a second one would only confuse.
-        by_hand = any(entry.path == "horizon" for entry in step.controls)
-        results.append(html.Div(scrubber(), hidden=by_hand))
+        results.append(html.Div(scrubber(), hidden=step.moves_time))
     return results
 
 

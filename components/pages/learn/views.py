@@ -5,6 +5,7 @@ import functools
 from ...live import Reply, Request
 from ...narrative import story
 from ...outlook import Outlook
+from ...words import number, percent
 from . import library, playground
 from .charts import CHARTS
 from .options import GLOSSARY, PLAYGROUND
@@ -26,9 +27,17 @@ def show(request: Request) -> Reply:
         has_moved = now[panel.name].scenario != panel.before
         before = step.runs[f"{panel.name}.before".lstrip(".")] if has_moved else None
         charts[chart] = functools.partial(CHARTS[kind].draw, now[panel.name], before)
+    tell = _last_moment if step.moves_time else story
     return Reply(
         charts=charts,
-        text={f"sentence-{name}".rstrip("-"): story(outlook) for name, outlook in now.items()},
+        text={f"sentence-{name}".rstrip("-"): tell(outlook) for name, outlook in now.items()},
         timeline=now[""].timeline() if step.has_timeline else None,
         rough=request.moving,
     )
+
+
+def _last_moment(outlook: Outlook) -> str:
+    path, unit = outlook.path, outlook.scenario.time_unit
+    responding = f", and {percent(path['p'][-1])} are responding" if "p" in path else ""
+    infected = f"{percent(path['i'][-1])} are infected"
+    return f"After {number(path['t'][-1])} {unit}, {infected}{responding}."
