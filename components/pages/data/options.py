@@ -15,7 +15,7 @@ from epi_hyst.parameters import Choice, Group, Number, Text
 from ...live import Request
 
 # A menu's value for "none". No column has this name, as names are trimmed.
-NONE = " "
+NONE = " none"
 LONGEST_CELL = 300_000
 
 
