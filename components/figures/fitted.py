@@ -3,6 +3,7 @@
 import numpy as np
 
 from epi_hyst.data import Series
+from epi_hyst.engine.layout import Floats
 from epi_hyst.estimation import Fit
 from epi_hyst.models import Hysteretic
 from epi_hyst.scenario import load
@@ -15,13 +16,13 @@ from .observed import input_axis, on_the_clock, revision, time_axis, title
 from .plane import plane
 
 _PREDICTIONS = {
-    "constant": ("Constant", palette.SERIES[3], "dot"),
-    "memoryless": ("No memory", palette.SERIES[2], "dash"),
+    "constant": ("Constant", palette.SERIES[4], "dot"),
+    "memoryless": ("No memory", palette.INK, "dash"),
     "hysteresis": ("Memory", palette.MEASURES, "solid"),
 }
 
 
-def observations(x: np.ndarray, y: np.ndarray, **more: object) -> Trace:
+def observations(x: Floats, y: Floats, **more: object) -> Trace:
     return points(x, y, "Observed", palette.REFERENCE, size=4) | more
 
 

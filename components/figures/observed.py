@@ -27,12 +27,16 @@ def observed_loop(series: Series) -> Figure:
     x, y, elapsed = series.input, series.output, series.elapsed
     up, times = rising(x), np.array(format_times(series.time), dtype=str)
     traces = [line(x, y, "", palette.GRID, width=1)]
-    for name, symbol, rows in (("rising", "triangle-up", up), ("falling", "triangle-down", ~up)):
-        marks = points(x[rows], y[rows], f"Input {name}", compact(elapsed[rows]), symbol=symbol)
-        marks["marker"] |= {"size": 7, "coloraxis": "coloraxis", "line": {"width": 0}}
-        if name == "falling":
-            marks["marker"] |= {"symbol": f"{symbol}-open", "line": {"width": 1}}
-        traces.append(marks | {"text": times[rows].tolist(), "hoverinfo": "x+y+text"})
+    for name, symbol, rows in (
+        ("rising", "triangle-up", up),
+        ("falling", "triangle-down-open", ~up),
+    ):
+        marks = points(x[rows], y[rows], "", compact(elapsed[rows]), symbol=symbol, size=7)
+        marks["marker"] |= {"coloraxis": "coloraxis", "line": {"width": int(name == "falling")}}
+        hover = {"text": times[rows].tolist(), "hoverinfo": "x+y+text"}
+        # In the legend, marks of many colours would be black even in the dark theme.
+        key = points([], [], f"Input {name}", symbol=symbol) | {"showlegend": True}
+        traces += [trace | {"legendgroup": name} for trace in (marks | hover, key)]
     ticks = np.unique(np.searchsorted(elapsed, np.linspace(0, elapsed[-1], 4)).clip(0, len(x) - 1))
     bar = {
         "thickness": 10,

@@ -20,7 +20,7 @@ def over_simulated(series: Series, scenario: Columns, fitted: Columns) -> Figure
     assert series.output is not None
     runs = {
         "With the fitted density": (fitted, palette.INFECTED, "solid"),
-        "Your scenario": (scenario, palette.SERIES[0], "dash"),
+        "Your scenario": (scenario, palette.SERIES[1], "dash"),
     }
     traces = []
     for column, observed, yaxis in (("i", series.input, "y"), ("output", series.output, "y2")):

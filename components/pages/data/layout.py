@@ -158,7 +158,7 @@ def _results() -> list[Any]:
         html.Div(id="fit-question", role="status", className="needs-series"),
         html.Div(
             [widgets.sentence(), widgets.headline_numbers(HEADLINES), widgets.buttons(*use)],
-            className="answer needs-fit",
+            className="fit-summary needs-fit",
         ),
         html.Div(id="series-doubts", className="doubts needs-fit"),
         html.Div(id="fit-doubts", className="doubts needs-fit"),

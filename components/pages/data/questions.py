@@ -23,7 +23,7 @@ def short(text: str) -> str:
 def question(message: str, *ways_on: Any, hides: str) -> html.Div:
     """data.css hides every result that `needs-` what this `hides-`."""
     return html.Div(
-        [html.P(message, className="sentence"), *ways_on], className=f"question hides-{hides}"
+        [html.P(message, className="sentence"), *ways_on], className=f"data-question hides-{hides}"
     )
 
 
