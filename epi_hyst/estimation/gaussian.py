@@ -19,6 +19,7 @@ from .estimate import Density, Estimate, exactly, output_levels
 Point = Sequence[float]
 
 _SMALLEST_SIGMA = 1e-6  # that a scenario takes
+_NEARLY_ZERO = 1e-4
 _START_QUANTILES = (0.15, 0.35, 0.55, 0.75, 0.9, 0.97)
 _START_RATIOS = (0.2, 0.55, 0.9)
 _START_SIGMAS = (0.03, 0.1, 0.35)
@@ -56,7 +57,10 @@ class GaussianFitter:
             )
             for start in starts
         ]
-        point = tuple(min(solutions, key=lambda solution: solution.cost).x.tolist())
+        best = min(solutions, key=lambda solution: solution.cost).x
+        # The search only nears a bound, and would report an i_nat of 0 as 1e-38.
+        best[np.equal(self.lower, 0) & (best < _NEARLY_ZERO)] = 0
+        point = tuple(best.tolist())
         off, on = output_levels(self._response(point), outputs)
         return Estimate(self._density(point), off, on, exactly(**self._named(point)), point)
 

@@ -1,4 +1,5 @@
 import io
+import itertools
 import json
 import re
 
@@ -141,3 +142,18 @@ def test_column_names_stay_text(dashboard):
     assert titles == [f"Input: {names[0]}", f"Output: {names[1]}"]
     assert all(name in dashboard.text("preview") for name in names)
     assert dashboard.page.locator("#page :is(b, i, u)").count() == 0
+
+
+def test_a_sheet_and_one_of_many_groups_are_picked_from_menus(dashboard):
+    book, saved = openpyxl.Workbook(), io.BytesIO()
+    for sheet in (book.active, book.create_sheet("Regions")):
+        sheet.append(["day", "region", "cases"])
+        for day, region in itertools.product(range(3), range(12)):
+            sheet.append([day, f"Region {region}", 100 * region + day])
+    book.save(saved)
+    dashboard.open("data").upload("Upload a file", file("all.xlsx", saved.getvalue()))
+    dashboard.press("Regions").choose("answer.data.first.where", "Keep Region 7")
+    assert dashboard.field("data.first.sheet").input_value() == "Regions"
+    assert dashboard.traces("observed-series")[1]["y"] == [700, 701, 702]
+    dashboard.press("Remove filter 1").choose("answer.filter.data.first.where", "region")
+    assert dashboard.traces("observed-series")[1]["y"] == [0, 1, 2]

@@ -229,3 +229,10 @@ def test_poor_inputs_still_give_a_valid_density(shape, inputs):
     fit = fit_density(observed(inputs.astype(float), np.ones(20)), shape, resamples=0)
     epi_hyst.load({"density": fit.density})
     assert np.isfinite([fit.rmse, *fit.comparison.errors.values()]).all()
+
+
+def test_a_threshold_pressed_against_zero_is_reported_as_zero():
+    inputs = read_series(example(), "prevalence").input
+    response = epi_hyst.preisach({"i_nat": 0, "i_int": 0.03, "sigma": 0.005}, inputs)
+    series = Series(np.arange(len(inputs), dtype=float), inputs, 2 - response)
+    assert fit_density(series, resamples=0).density["i_nat"] == 0

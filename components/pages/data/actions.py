@@ -1,10 +1,10 @@
 """What the Data page's buttons do."""
 
-import contextlib
 from typing import Annotated, Any
 
-from epi_hyst.data import ChoiceError
+from epi_hyst.data.limits import check_bytes
 from epi_hyst.data.table import read_table
+from epi_hyst.data.workbook import is_workbook, sheet_names
 from epi_hyst.errors import InputError
 from epi_hyst.parameters import Choice, Group, Number, Text
 from epi_hyst.validation import MAX_ROWS, flatten, refuse
@@ -41,7 +41,10 @@ def open_file(request: Request) -> Reply:
     if isinstance(text, str) and not text.strip():
         raise InputError("Paste a table into the box first, with its header.")
     content = text.encode(errors="replace") if isinstance(text, str) else uploaded(request.argument)
-    with contextlib.suppress(ChoiceError):
+    check_bytes(len(content))
+    if is_workbook(content):
+        sheet_names(content)  # its rows are too slow to read twice
+    else:
         read_table(content)
     return _replace(target.file, packed(target.name, content))
 

@@ -8,13 +8,6 @@ from epi_hyst.estimation.bootstrap import LEVEL
 from ... import widgets
 from ...words import NOT_APPLICABLE, number, percent
 
-HEADLINES = {
-    "headline-stop": "Measures stop at (I_nat)",
-    "headline-start": "Measures start at (I_int)",
-    "headline-spread": "Spread of thresholds (σ)",
-    "headline-output": "Output, off → on",
-    "headline-visited": "Density in the data's range",
-}
 _LABELS = {
     "i_nat": "Measures stop at (I_nat)",
     "i_int": "Measures start at (I_int)",
@@ -24,6 +17,13 @@ _LABELS = {
     "weight": "Share of people",
     "output_off": "Output when nobody responds",
     "output_on": "Output when everyone responds",
+}
+HEADLINES = {
+    "headline-stop": _LABELS["i_nat"],
+    "headline-start": _LABELS["i_int"],
+    "headline-spread": _LABELS["sigma"],
+    "headline-output": "Output, off → on",
+    "headline-visited": "Density in the data's range",
 }
 
 
