@@ -71,7 +71,7 @@ def chart(
     `click` names the action for a click on a point or cell, and `click_anywhere` for one on the
     plot area; both get {x, y}, and the first also the point's `custom` data. `zoom` gets
     {x_low, x_high, y_low, y_high} as far as they changed, or nothing on a double click.
-    `size` may hold "wide" and "tall".
+    `size` may hold "wide", and "roomy" or "tall".
     """
     exports = [
         html.Button(

@@ -72,4 +72,4 @@ class Vaccination(Hysteretic):
         return calm, -(self.v_int - self.v_nat) * self.delta, self.beta * self.delta, 0.0
 
     def equilibrium_s(self, p: Any) -> Any:
-        return self.delta / self.beta + 0 * p
+        return ratio(self.delta, self.beta) + 0 * p

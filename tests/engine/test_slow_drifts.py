@@ -7,7 +7,10 @@ import epi_hyst
 
 def test_a_slow_creep_is_not_taken_for_rest():
     scenario = {
-        "r0_nat": 1.16, "r0_int": 0.449848, "rho": 0.3237, "waning": 0.1746,
+        "r0_nat": 1.16,
+        "r0_int": 0.449848,
+        "rho": 0.3237,
+        "waning": 0.1746,
         "density": {"i_nat": 0.000604696, "i_int": 0.002885, "sigma": 0.0001737},
         "initial": {"i": 0.04381, "s": 0.860571, "relays": "on"},
     }

@@ -73,9 +73,9 @@ CAPTIONS = {
 
 _BY_MODEL = {
     "transmission": ("portrait", "loop", "segment", "map", "series", "plane"),
-    "vaccination": ("portrait", "loop", "series", "long-run", "segment", "map", "plane"),
-    "information": ("portrait", "loop", "eigenvalues", "series", "long-run", "map"),
-    "backward": ("portrait", "bifurcation", "sweep", "series", "long-run", "map"),
+    "vaccination": ("portrait", "loop", "long-run", "segment", "series", "plane", "map"),
+    "information": ("portrait", "loop", "eigenvalues", "long-run", "series", "map"),
+    "backward": ("portrait", "bifurcation", "sweep", "long-run", "series", "map"),
 }
 
 

@@ -16,6 +16,8 @@ from .charts import CAPTIONS, charts_for
 from .headlines import headlines
 from .views import uses_log
 
+_ON_FIRST_SCREEN = 4
+
 
 def layout(request: Request) -> html.Div:
     scenario = request.scenario
@@ -45,6 +47,8 @@ def _chart(request: Request, name: str) -> html.Figure:
         wiring = {"tools": tools, "click_anywhere": "add-start"}
     elif name == "map":
         wiring = {"click": "load-cell"}
-    elif name == "plane" and len(charts_for(request.scenario)) % 2:
-        wiring = {"size": "wide"}
-    return widgets.chart(name, *CAPTIONS[name], **wiring)
+    shown = charts_for(request.scenario)
+    size = "roomy" if shown.index(name) >= _ON_FIRST_SCREEN else ""
+    if name == "series" and len(shown) % 2:
+        size += " wide"
+    return widgets.chart(name, *CAPTIONS[name], size=size, **wiring)

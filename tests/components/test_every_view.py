@@ -1,0 +1,64 @@
+"""Every view of every page answers any valid scenario, without a fault."""
+
+import pytest
+from epi_hyst.components.application import create_app
+from epi_hyst.components.pages import PAGES
+from epi_hyst.components.presets import PRESETS
+
+from epi_hyst.densities import SHAPES
+from epi_hyst.scenario import load, parse_query, to_query
+from tests.serving import callback_body
+
+DEGENERATE = [
+    {"initial": {"i": 0}},
+    {"initial": {"i": 1, "s": 0, "relays": "on"}},
+    {"r0_nat": 0, "r0_int": 0},
+    {"r0_nat": 1, "r0_int": 1},
+    {"r0_nat": 100, "r0_int": 0, "waning": 5},
+    {"rho": 0, "horizon": 1e6},
+    {"horizon": 1e-9},
+    {"density": {"sigma": 0, "i_nat": 0, "i_int": 1}},
+    {"density": {"sigma": 1e-6, "i_int": 0.025}},
+    {"density": {"sigma": 10}},
+    {"model": "vaccination", "beta": 0, "gamma": 0, "mu": 0, "v_int": 0},
+    {"model": "vaccination", "mu": 0},
+    {"model": "information", "beta0": 0.1},
+    {"model": "information", "mu": 0, "nu": 0, "a": 0, "structure": "sir"},
+    {"model": "information", "order": 30},
+    {"model": "backward", "mu": 0, "nu": 0, "waning": 0},
+    {"model": "backward", "mu": 0, "waning": 0},
+    {"model": "backward", "beta": 0, "boost": 0},
+    {"model": "backward", "boost": 1000, "initial": {"i": 0, "s": 1}},
+]
+SCENARIOS = {
+    **{f"{m}-{name}": preset.scenario for m in PRESETS for name, preset in PRESETS[m].items()},
+    **{shape: load({"density": {"shape": shape}}) for shape in SHAPES},
+    **{str(fields): load(fields) for fields in DEGENERATE},
+}
+
+
+@pytest.fixture(scope="module")
+def ask():
+    client = create_app().server.test_client()
+
+    def ask(name, **message):
+        response = client.post("/_dash-update-component", json=callback_body(name, message))
+        return response.json["response"][f"{name}-reply"]["data"]
+
+    return ask
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("scenario", SCENARIOS.values(), ids=SCENARIOS)
+def test_no_view_fails(ask, caplog, scenario):
+    address = to_query(scenario)
+    for page in PAGES:
+        assert "page" in ask("open", page=page.path, address=address), page.name
+        for view in page.views:
+            reply = ask(f"{page.name}-{view}", query=parse_query(address))
+            assert not caplog.records, (page.name, view)
+            assert page.name != "explore" or "problem" not in reply
+            for name, figure in reply.get("charts", {}).items():
+                assert figure["summary"], name
+                assert None not in figure["layout"]["xaxis"].get("range", []), name
+                assert None not in figure["layout"]["yaxis"].get("range", []), name

@@ -1,0 +1,70 @@
+import pytest
+from epi_hyst.components.application import create_app
+from epi_hyst.components.web import MAX_REQUEST_BYTES
+
+from tests.serving import callback_body
+
+ROUTE = "/_dash-update-component"
+
+
+@pytest.fixture(scope="module")
+def client():
+    return create_app().server.test_client()
+
+
+def test_security_headers_and_no_debug_mode(client):
+    response = client.get("/")
+    policy = response.headers["Content-Security-Policy"]
+    assert "default-src 'self'" in policy
+    assert "unsafe" not in policy.split("script-src")[1].split(";")[0]
+    assert response.headers["X-Content-Type-Options"] == "nosniff"
+    assert not client.application.debug
+
+
+@pytest.mark.parametrize(
+    "forgery",
+    [
+        {"output": "nothing.data"},
+        {"output": ["open-reply.data"]},
+        {"outputs": None},
+        {"inputs": []},
+        {"inputs": [{"id": "other", "property": "data", "value": {}}]},
+        {"changedPropIds": 3},
+        {"state": [1]},
+    ],
+    ids=str,
+)
+def test_a_forged_callback_is_refused_in_words(client, forgery):
+    response = client.post(ROUTE, json=callback_body("open", {}) | forgery)
+    assert response.status_code == 400
+    assert "callback" in response.json["message"]
+
+
+@pytest.mark.parametrize("body", [b"{", b"[]", b"[" * 100_000, b"\xff"], ids=lambda body: body[:2])
+def test_a_body_that_is_no_callback_is_refused(client, body):
+    assert client.post(ROUTE, data=body, content_type="application/json").status_code == 400
+
+
+def test_a_huge_body_is_refused(client):
+    body = b" " * (MAX_REQUEST_BYTES + 1)
+    response = client.post(ROUTE, data=body, content_type="application/json")
+    assert response.status_code == 413
+    assert "limit" in response.json["message"]
+
+
+@pytest.mark.parametrize(
+    ("name", "message", "cause"),
+    [
+        ("explore-run", None, "malformed"),
+        ("explore-run", {"query": {"r0_nat": [3]}}, "malformed at query.r0_nat"),
+        ("explore-run", {"query": {"r0_nat": "inf"}}, "r0_nat"),
+        ("explore-run", {"query": {"a.b.c.d.e.f.g": "1"}}, "not the path"),
+        ("explore-map", {"carry": {"done": -1}}, "damaged"),
+        ("explore-load", {"argument": {"content": "?"}}, "did not arrive"),
+        ("explore-remove-row", {"argument": {"field": "tiers"}}, "no such row"),
+    ],
+)
+def test_a_forged_message_gets_its_cause(client, caplog, name, message, cause):
+    response = client.post(ROUTE, json=callback_body(name, message))
+    assert cause in response.json["response"][f"{name}-reply"]["data"]["problem"]["message"]
+    assert not caplog.records
