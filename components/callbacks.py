@@ -113,7 +113,7 @@ def _open(message: Message) -> Answer:
 
 
 def _terms(handler: Handler) -> Answer:
-    return {"needs": handler.needs, "pause": handler.pause_ms}
+    return {"needs": handler.needs, "pause": handler.pause_ms, "timeout": handler.timeout_ms}
 
 
 def _handle(page: Page, handler: Handler, message: Message) -> Answer:

@@ -105,6 +105,8 @@ class Handler:
     """The keys of `Request.data` to send along."""
     pause_ms: int = 0
     """For a view that is costly to draw: the least time between requests during a drag."""
+    timeout_ms: int = 20_000
+    """How long the browser waits before it takes the request for lost."""
 
 
 class NoOptions(Group):

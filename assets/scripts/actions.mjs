@@ -31,9 +31,9 @@ async function work() {
 
 async function run(name, argument) {
   const send = (query) => {
-    const data = dataFor(state.page.actions[name]);
-    const message = { query, argument, data, root: location.origin + prefix };
-    return call(`${state.page.name}-${name}`, message);
+    const terms = state.page.actions[name];
+    const message = { query, argument, data: dataFor(terms), root: location.origin + prefix };
+    return call(`${state.page.name}-${name}`, message, terms.timeout);
   };
   // While a control holds something invalid, an action applies to the results on show.
   const query = isInvalid() ? state.goodQuery : state.query;

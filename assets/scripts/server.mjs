@@ -7,11 +7,11 @@ export const prefix = JSON.parse(
 ).requests_pathname_prefix;
 
 /** Resolves to the callback's answer. Rejects only if the server gave none. */
-export async function call(name, message) {
+export async function call(name, message, timeout = TIMEOUT_MS) {
   const response = await fetch(`${prefix}_dash-update-component`, {
     method: "POST",
     headers: { "Content-Type": "application/json" },
-    signal: AbortSignal.timeout(TIMEOUT_MS),
+    signal: AbortSignal.timeout(timeout),
     body: JSON.stringify({
       output: `${name}-reply.data`,
       outputs: { id: `${name}-reply`, property: "data" },

@@ -76,7 +76,8 @@ class View {
     const asked = { query, versions: this.versions };
     const carry = this.isOutdated ? null : this.reply.carry;
     const message = { query, moving, carry, hidden: hiddenCharts(), data: dataFor(this.terms) };
-    const reply = await call(`${state.page.name}-${this.name}`, message).catch(() => null);
+    const callback = `${state.page.name}-${this.name}`;
+    const reply = await call(callback, message, this.terms.timeout).catch(() => null);
     if (!views.includes(this)) return true;
 
     const problem = reply ? reply.problem : NO_ANSWER;

@@ -128,8 +128,8 @@ class Scenario(Group):
         raise NotImplementedError
 
     def equilibria(self) -> list[Equilibrium] | None:
-        """The isolated endemic equilibria by rising I, or None where that does not apply."""
-        raise NotImplementedError
+        """The isolated endemic equilibria by rising I, or None where they are not known."""
+        return None
 
     def segment(self) -> tuple[float, float] | None:
         """The ends of the continuum of equilibria, if there is one."""
