@@ -39,9 +39,9 @@ def infected_over_time(now: Outlook, before: Outlook | None) -> Figure:
     layout: dict[str, Any] = {"showlegend": True}
     if isinstance(scenario, Hysteretic):
         acts = bool(np.ptp(scenario.output_at(np.append(path["p"], 0))))
-        shading = band(path["t"], 0, path["p"] if acts else np.nan, "", palette.MEASURES)
+        shading = band(path["t"], 0, path["p"], "", palette.MEASURES)
         outline = {"color": palette.MEASURES, "width": 1}
-        traces.append(shading | {"yaxis": "y2", "line": outline})
+        traces.append(shading | {"yaxis": "y2", "line": outline, "visible": acts})
         ticks = {"tickvals": [1], "ticktext": ["all<br>respond"], "fixedrange": True}
         layout["yaxis2"] = axis("", (0, 1.05), domain=[0.87, 1], visible=acts) | ticks
         y["domain"] = [0, 0.81 if acts else 1]

@@ -8,8 +8,10 @@ from .base import INFECTED_TITLE, axis, figure, line, padded, points
 def people_chart(top: float) -> Figure:
     traces = [
         line([0, top], [0, top], "", palette.REFERENCE, width=1),
-        points([], [], "Not responding", palette.NO_MEASURES, symbol="circle-open", meta="off"),
-        points([], [], "Responding", palette.MEASURES, meta="on"),
+        points(
+            [], [], "Not responding", palette.NO_MEASURES, symbol="circle-open", size=7, meta="off"
+        ),
+        points([], [], "Responding", palette.MEASURES, size=7, meta="on"),
     ]
     x = axis("Stops measures at, α1", (0, top), percent=True, showgrid=False)
     y = axis("Starts measures at, α2", (0, top), percent=True, showgrid=False)

@@ -89,6 +89,15 @@ def test_the_staircase_is_at_the_steps_own_time_after_play(dashboard):
     expect(dashboard.page.locator(".scrubber .reading")).to_contain_text("t = 13.6 ")
 
 
+def test_charts_follow_a_drag_that_starts_from_no_response(dashboard):
+    dashboard.open("learn?learn.lesson=6-vaccination").hold("learn.first", 0.01, 0.5, 0.9)
+    expect(dashboard.page.locator("#sentence")).to_contain_text("cycles", timeout=60_000)
+    names = [trace["name"] for trace in dashboard.settle().traces("chart-infected")]
+    assert names[-2:] == ["Before", "Now"]
+    dashboard.page.mouse.up()
+    expect(dashboard.page.locator("#chart-infected .y2tick")).to_be_visible(timeout=60_000)
+
+
 def test_a_bad_value_is_explained_beside_its_control(dashboard):
     dashboard.open("learn?learn.lesson=2-lazy-switch").type("learn.first", 0.01)
     problem = dashboard.text("control-learn-first-problem")

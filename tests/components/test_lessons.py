@@ -1,7 +1,10 @@
 """Every claim that our lessons make in words, step by step."""
 
+import itertools
+
 import numpy as np
 import pytest
+from epi_hyst.components.figures.before_and_now import infected_over_time
 from epi_hyst.components.glossary import GLOSSARY
 from epi_hyst.components.pages.learn import library
 from epi_hyst.components.pages.learn.options import HIGHEST_LEVEL, Options
@@ -10,7 +13,7 @@ from epi_hyst.components.pages.learn.playground import thresholds
 import epi_hyst
 from epi_hyst.densities.base import SHAPES
 from epi_hyst.models import MODELS
-from epi_hyst.parameters import declared
+from epi_hyst.parameters import Number, declared
 from epi_hyst.scenario import changed
 from tests import oracle
 
@@ -196,6 +199,22 @@ def test_an_explanation_quotes_what_the_independent_solver_finds(name, number):
     for outlook in step.runs.values():
         peak = oracle.solve(outlook.scenario.to_dict())["peak_i"]
         assert f"{100 * peak:.2g}%" in step.explanation
+
+
+@pytest.mark.parametrize(("name", "number"), CLAIMS)
+def test_no_slider_leads_to_an_invalid_scenario(name, number):
+    step = step_of(name, number)
+    sliders = {c.path: c.parameter.span for c in step.controls if isinstance(c.parameter, Number)}
+    for panel, ends in itertools.product(step.panels, itertools.product(*sliders.values())):
+        moved = panel.moved(dict(zip(sliders, ends, strict=True)))
+        assert epi_hyst.simulate(moved).summary()["attractor"]["kind"] != "undecided"
+
+
+@pytest.mark.parametrize(("name", "shown"), [("1-plain-sir", False), ("2-lazy-switch", True)])
+def test_the_response_is_drawn_only_where_there_is_one(name, shown):
+    figure = infected_over_time(step_of(name, 1).runs["before"], None)
+    (strip,) = (trace for trace in figure["data"] if trace.get("yaxis") == "y2")
+    assert strip["visible"] == figure["layout"]["yaxis2"]["visible"] == shown
 
 
 @pytest.mark.parametrize("crowd", declared(Options)["crowd"].options)

@@ -61,7 +61,7 @@ def layout(request: Request) -> html.Div:
     charts = [
         widgets.chart(
             "people",
-            "Who is responding (Preisach plane)",
+            "Who is responding",
             "Each mark is a person, placed by the levels at which they stop and start measures. "
             "Rising cases push the staircase up, and falling cases push it left.",
         ),
