@@ -151,6 +151,11 @@ def test_the_steps_work_by_keyboard(dashboard):
     )
 
 
+def test_the_main_controls_stay_while_presenting(dashboard):
+    dashboard.open(COVID).press("Present")
+    expect(dashboard.field("real.density.i_int")).to_be_visible()
+
+
 def test_every_scenario_has_a_way_on(dashboard):
     dashboard.open("policy?model=backward").press("Flu-like (illustrative)")
     assert dashboard.text("sentence").startswith("Hospitals cope")

@@ -176,6 +176,12 @@ def test_the_briefing_escapes_names_and_links_to_everything():
     assert from_paths({p: v for p, v in query.items() if p in to_paths(FLU)}) == FLU
 
 
+def test_the_briefing_passes_on_doubts_about_a_pin():
+    asked = request(FLU, {"Paper": epi_hyst.load({})})
+    text = PAGE.actions["briefing"].answer(asked).data["briefing"]["text"]
+    assert "About “Paper”: Births and deaths replace" in text
+
+
 def test_a_backward_range_points_at_its_control():
     with pytest.raises(epi_hyst.ScenarioError, match="backwards") as refusal:
         view("step", COVID, step="uncertainty", r0_nat_low=3)

@@ -80,7 +80,13 @@ def write(request: Request, plan: Plan) -> Reply:
     if len(plans) > 1 or left_out:
         chart = Chart("Side by side", compare.HOW_TO_READ, overlay(plans))
         tables = [outcome_table(plans), differences(plans)]
-        sections["Scenarios compared"] = Section([left_out], [chart], tables)
+        doubts = [
+            f"About “{each.name}”: {warning}"
+            for each in plans
+            if each is not named
+            for warning in warnings(each).values()
+        ]
+        sections["Scenarios compared"] = Section([left_out, *doubts], [chart], tables)
     for title, section in _ANALYSES.items():
         try:
             sections[title] = section(plan, options)

@@ -29,13 +29,14 @@ def course(plan: Plan, summary: str, log: bool = False) -> Figure:
     """The infected against the capacity and the thresholds, with measures shaded."""
     path, span = plan.outlook.path, (0, plan.last_day)
     stops, starts = plan.outlook.thresholds
+    counted = "Beds needed" if plan.unit == "beds" else "Currently infected"
     whose = "Measures" if plan.scenario.counts_switches() else "Typical"
     traces = [
         band(plan.days, 0, path["p"], "Under measures", palette.MEASURES) | {"yaxis": "y2"},
         levels(plan.count(starts), span, f"{whose} start", palette.MEASURES, "dash"),
         levels(plan.count(stops), span, f"{whose} stop", palette.MEASURES, "dot"),
         capacity_line(plan, span),
-        line(plan.days, plan.count(path["i"]), "Currently infected", plan.colour, width=2.5),
+        line(plan.days, plan.count(path["i"]), counted, plan.colour, width=2.5),
     ]
     y = level_axis(plan, plan.outcomes.peak_i)
     if log:
@@ -43,6 +44,7 @@ def course(plan: Plan, summary: str, log: bool = False) -> Figure:
         top = max(plan.outcomes.peak_i, min(plan.units.capacity, 1))
         least = min(max(path["i"].min(), one_person / 10), top / 10)
         y = axis(y["title"]["text"], plan.count(np.array([least / 2, 2 * top])), log=True)
+        y |= {"tickformat": ",.6~r", "dtick": 1}
     # Where everyone switches together the shading is all or nothing, and needs no scale.
     shading = axis("People under measures (shaded)", (-0.015, 1), percent=True, side="right")
     shading |= {"visible": not plan.all_together, "showgrid": False, "fixedrange": True}
@@ -141,7 +143,9 @@ def _capacity_lines(plans: Sequence[Plan], last_day: float) -> list[Trace]:
         return [capacity_line(plans[0], (0, last_day))]
     traces = []
     for (level, (first, *rest)), dash in zip(by_level.items(), itertools.cycle(palette.DASHES)):
-        name = f"Capacity: {_short(first.name, _LONGEST_TICK)}" + f" +{len(rest)}" * bool(rest)
+        name = f"Capacity: {_short(first.name, _LONGEST_TICK)}" + f" and {len(rest)} more" * bool(
+            rest
+        )
         traces.append(levels([level], (0, last_day), name, palette.INK, dash))
     return traces
 

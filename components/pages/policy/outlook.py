@@ -13,10 +13,10 @@ from .summary import verdict
 from .tables import outcome_table
 
 HOW_TO_READ = (
-    "The orange line counts people who are infected on that day, not new cases. Above the capacity "
-    "line, hospitals have too few beds. Measures start when it rises to the dashed line, and stop "
-    "when it falls to the dotted one. The height of the blue shading is the share of people who "
-    "follow them."
+    "The orange line counts the people infected on that day, or the beds they need, and not new "
+    "cases. Above the capacity line, hospitals have too few beds. Measures start when it rises to "
+    "the dashed line, and stop when it falls to the dotted one. The height of the blue shading is "
+    "the share of people who follow them."
 )
 
 

@@ -106,4 +106,6 @@ def _price(plan: Plan, price: DividedPublic) -> str:
     if last > first:
         spread, start = plan.level(price.sigma[last]), plan.level(price.i_int[last])
         said += f" With a spread of {spread}, the typical person must start by {start}{day(last)}."
-    return said + " With more, no start is early enough." * bool(last < len(price.sigma) - 1)
+    if last + 1 < len(price.sigma):
+        said += f" At {plan.level(price.sigma[last + 1])} or more, no start is early enough."
+    return said
