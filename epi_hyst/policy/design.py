@@ -120,7 +120,7 @@ class _Designer:
 
         # A relay's first wave does not depend on where it stops.
         alike = first_wave_only and not region.sigma and "density.sigma" not in (self.draws or ())
-        return region.lowered(enough_fit, rows=1 if alike else 5, rungs=3)
+        return region.lowered_roughly(enough_fit, rows=1 if alike else 6)
 
     def _ranked(self, region: Region) -> Trials:
         def time(trials: Trials) -> Floats:
@@ -135,8 +135,8 @@ class _Designer:
         ranks = np.unique(
             np.geomspace(1, len(ranked), 16 if self.draws else 60).round().astype(int)
         )
-        answers = (self._confirm(found["stop"], found["start"]) for found in ranked[ranks - 1])
-        return next(filter(None, answers), None)
+        pairs = (self.region.rounded(found["stop"], found["start"]) for found in ranked[ranks - 1])
+        return next(filter(None, (self._confirm(*pair) for pair in dict.fromkeys(pairs))), None)
 
     def _confirm(self, stop: float, start: float) -> Answer | None:
         stop, start = self.region.rounded(stop, start)

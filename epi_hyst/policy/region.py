@@ -54,10 +54,21 @@ class Region:
 
     def lowered(self, passes: Callable[[Floats, Floats], Any], rows: int, rungs: int) -> Self:
         """With the ceiling at the highest start for which `passes(stop, start)`, where any does."""
-        release = np.linspace(0, 1, rows)[:, None]
-        ladder = self.thresholds(np.linspace(0, 1, rungs), release)[1]
-        found = highest_passing(lambda start: passes(self._stop(start, release), start), ladder, 18)
-        return dataclasses.replace(self, ceilings=np.nan_to_num(found, nan=self.earliest))
+        ceilings = self._highest_starts(passes, np.linspace(0, 1, rows), rungs)
+        return dataclasses.replace(self, ceilings=ceilings)
+
+    def lowered_roughly(self, passes: Callable[[Floats, Floats], Any], rows: int) -> Self:
+        """The same from a few rows, for a test that is dear.
+
+        A ceiling is smooth in the stop's proportion to the start, and far from it in `release`. So
+        that is what it is interpolated in, with the rows closer where it falls fastest.
+        """
+        releases = np.linspace(0, 1, len(_RELEASES))
+        proportions = np.linspace(0, 1, rows) ** 0.7
+        found = self._highest_starts(passes, np.interp(proportions, _RELEASES, releases), rungs=3)
+        ceilings = np.interp(_RELEASES, proportions, found)
+        before = _along(self.ceilings, releases)
+        return dataclasses.replace(self, ceilings=np.minimum(ceilings, before))
 
     def thresholds(self, height: Any, release: Any) -> tuple[Floats, Floats]:
         """(stop, start) at these points of the square."""
@@ -72,6 +83,14 @@ class Region:
         while stop > 0 and (start - stop < self.min_gap or stop == start):
             stop = round_down(stop * (1 - 1e-9))
         return stop, start
+
+    def _highest_starts(
+        self, passes: Callable[[Floats, Floats], Any], releases: Floats, rungs: int
+    ) -> Floats:
+        release = releases[:, None]
+        ladder = self.thresholds(np.linspace(0, 1, rungs), release)[1]
+        found = highest_passing(lambda start: passes(self._stop(start, release), start), ladder, 18)
+        return np.nan_to_num(found, nan=self.earliest)
 
     def _stop(self, start: Floats, release: Any) -> Floats:
         # People who differ smooth the switching, so their gap can close further.

@@ -4,7 +4,8 @@ import pytest
 import epi_hyst
 from epi_hyst.analysis.metrics import evaluate
 from epi_hyst.policy.presets import PRESETS
-from epi_hyst.policy.uncertainty import bands, draw
+from epi_hyst.policy.trials import thresholds, try_all
+from epi_hyst.policy.uncertainty import bands, draw, share_within
 from epi_hyst.scenario import changed
 from tests import oracle
 
@@ -98,6 +99,16 @@ def test_a_robust_design_keeps_its_share_of_draws_and_no_more():
     assert 1 - over[1] == pytest.approx(robust["share_within"])
     assert 0.9 <= robust["share_within"] <= 0.91
     assert robust["intervention_time"] > plain["intervention_time"]
+
+
+def test_a_robust_design_beats_a_grid_where_the_stop_changes_the_peak():
+    ranges = {"r0_nat": (2.2, 2.6)}
+    robust = epi_hyst.design(GAUSSIAN, 0.08, ranges=ranges, draws=100)
+    start, gap = np.meshgrid(np.linspace(0.04, 0.05, 21), [1e-4, 1e-3, 1e-2])
+    cells = thresholds(start - gap, start)
+    safe = share_within(GAUSSIAN, draw(GAUSSIAN, ranges, 100), cells, 0.08) >= 0.9
+    assert robust["share_within"] >= 0.9
+    assert robust["intervention_time"] <= try_all(GAUSSIAN, cells)["intervention_time"][safe].min()
 
 
 def test_an_impossible_share_is_reported():
