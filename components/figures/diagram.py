@@ -63,6 +63,7 @@ def diagram(scenario: Scenario, progress: Progress, *, log: bool = False) -> Fig
         traces,
         map_axis(scenario, progress.x) | {"showgrid": True},
         axis("Infected in the long run", span, log=log, percent=True, domain=[0, 0.62]),
+        uirevision=repr((progress.x, log)),
         yaxis2=axis("Peak infected", _span(found["peak_i"], False), percent=True, domain=[0.68, 1]),
     ) | {"marker": {"x": progress.x.path}}
 

@@ -2,6 +2,7 @@
 
 import math
 import re
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -20,6 +21,7 @@ from .base import LOG_FLOOR, Axis, Trace, axis, compact, figure, literal, subscr
 _CENTRED = {"xref": "paper", "yref": "paper", "x": 0.5, "y": 0.5, "showarrow": False}
 _MOST_CONTOURS = 12
 _LONGEST_UPRIGHT_TITLE = 28
+_NOTE_WIDTH = 36
 # The scales look the same in both themes, so these must not be swapped in the dark one.
 _DARK_LINE, _LIGHT_LINE = palette.translucent(palette.INK, 0.85), "#ffffff"
 _LINE_SCALE = [[0, _DARK_LINE], [0.68, _DARK_LINE], [0.68, _LIGHT_LINE], [1, _LIGHT_LINE]]
@@ -94,7 +96,8 @@ def map_figure(
     if not traces:
         why = ", or ".join(reasons) or "it is still being computed"
         finding = f"every cell is blank, as {why}"
-        annotations = [{"text": "<br>".join(["Blank:", *map(literal, reasons)]), **_CENTRED}]
+        lines = textwrap.wrap(f"Blank, as {why}.", _NOTE_WIDTH)
+        annotations = [{"text": "<br>".join(map(literal, lines)), **_CENTRED}]
     x, y = (parameter_name(scenario, side.path) for side in (progress.x, progress.y))
     axes = map_axis(scenario, progress.x), map_axis(scenario, progress.y, upright=True)
     summary = f"{title} over {x} and {y}: {finding}."

@@ -206,6 +206,12 @@ def test_a_bad_setting_is_explained_and_loses_nothing(dashboard, path, text, cau
     assert dashboard.type(path, good[path]).page.locator(".stale").count() == 0
 
 
+def test_a_new_metric_gets_its_own_labels_even_while_an_entry_is_invalid(dashboard):
+    dashboard.open("maps?maps.size=4").type("r0_nat", "two").choose("maps.metric", "infections")
+    assert dashboard.text("here-infections") == "2.34"
+    assert dashboard.field("r0_nat").input_value() == "2.38"
+
+
 def test_one_parameter_gives_a_diagram_in_place_of_the_map(dashboard):
     dashboard.open("maps?model=vaccination&maps.size=12").choose("maps.y.path", "none")
     assert dashboard.page.locator("#map").count() == 0

@@ -185,3 +185,9 @@ def test_a_flat_map_has_no_contours_and_says_so():
     assert "wherever this map has a value" in reply.text["sentence"]
     (cells,) = reply.charts["map"]["data"]
     assert cells["zmax"] > 1.5 * np.nanmax(cells["z"])
+
+
+def test_a_metric_that_applies_to_no_cell_says_what_to_do():
+    reply = finished("map", request({}, size=4, metric="switches"))
+    assert "Choose a relay or tiers" in reply.text["sentence"]
+    assert "only relays switch" in reply.charts["map"]["summary"]

@@ -20,6 +20,7 @@ PAGE = Page(
     actions={
         **actions.SCENARIO_CHANGES,
         "example": Handler(actions.show_example),
+        "metric": Handler(actions.choose_metric),
         "axis": Handler(actions.choose_axis),
         "scale": Handler(actions.choose_scale),
         "contours": Handler(actions.choose_contours, needs=["map"]),

@@ -33,6 +33,7 @@ from .options import (
 from .outcomes import metric_map
 
 Coordinate = Annotated[float | None, Number("Coordinate", low=-1e30, high=1e30)]
+_FORGET_ZOOM = {"unzoomed": None}
 
 
 class Click(Group):
@@ -53,7 +54,12 @@ class Chosen(Group):
 
 def show_example(request: Request) -> Reply:
     example = EXAMPLES[request.checked(Chosen).name]
-    return _starting_afresh(Reply(scenario=example.scenario), example.scenario, example.options)
+    return _laid_out(example.scenario, example.options, data=_FORGET_ZOOM)
+
+
+def choose_metric(request: Request) -> Reply:
+    options = request.options.unchecked({"metric": request.checked(Setting).value})
+    return _laid_out(request.scenario, options)
 
 
 def choose_axis(request: Request) -> Reply:
@@ -66,7 +72,7 @@ def choose_axis(request: Request) -> Reply:
         sides = {name: getattr(request.options, other), other: displaced}
         if displaced.path == NO_PATH:
             sides[other] = Side()
-    return _starting_afresh(Reply(), request.scenario, request.options.unchecked(sides))
+    return _laid_out(request.scenario, request.options.unchecked(sides), data=_FORGET_ZOOM)
 
 
 def choose_scale(request: Request) -> Reply:
@@ -114,7 +120,7 @@ def zoom(request: Request) -> Reply:
     settings = settings_for(scenario, request.options)
     before = request.data.get("unzoomed")
     if wanted == Zoom():
-        return Reply(changes=_zoomed_out(scenario, settings, before), data={"unzoomed": None})
+        return Reply(changes=_zoomed_out(scenario, settings, before), data=_FORGET_ZOOM)
     changes: dict[str, Any] = {}
     for name, axis in settings.sides().items():
         ends = getattr(wanted, f"{name}_low"), getattr(wanted, f"{name}_high")
@@ -170,10 +176,10 @@ def _side_and_value(request: Request, field: str) -> tuple[str, str]:
     return sides[setting.path], setting.value
 
 
-def _starting_afresh(reply: Reply, scenario: Scenario, options: Options) -> Reply:
-    reply.changes = {"maps": None, **settings_for(scenario, options).to_paths()}
-    reply.data, reply.relayout = {"unzoomed": None}, True
-    return reply
+def _laid_out(scenario: Scenario, options: Options, **more: Any) -> Reply:
+    """With the scenario, which replaces any invalid entry that would stop a new layout."""
+    changes = {"maps": None, **settings_for(scenario, options).to_paths()}
+    return Reply(scenario=scenario, changes=changes, relayout=True, **more)
 
 
 def _keeping_what_applies(action: Handler) -> Handler:
@@ -189,7 +195,7 @@ def _keeping_what_applies(action: Handler) -> Handler:
             lost["log"] = None
         if options.metric not in metrics_for(new):
             lost["metric"] = Options().metric
-        return _starting_afresh(reply, new, options.unchecked(lost)) if lost else reply
+        return _laid_out(new, options.unchecked(lost), data=_FORGET_ZOOM) if lost else reply
 
     return dataclasses.replace(action, answer=answer)
 

@@ -61,7 +61,7 @@ def _map_controls(request: Request, settings: Settings) -> html.Div:
     metrics = {name: METRICS[name].label for name in metrics_for(request.scenario)}
     metric = Choice("Outcome", options=metrics, help=STYLES[settings.metric].meaning)
     controls = [
-        *([option(request, "metric", metric, relayout=True)] if settings.y else []),
+        *([option(request, "metric", metric, action="metric", default=None)] if settings.y else []),
         _axis_controls(request.scenario, "x", settings.x),
         _axis_controls(request.scenario, "y", settings.y),
         option(request, "size", slider=False),

@@ -26,6 +26,10 @@ class Style(NamedTuple):
     scale: list[Any] = palette.INFECTED_SCALE
     is_share: bool = False
     is_time: bool = False
+    subject: str = ""
+    """Opens a sentence, where the label cannot."""
+    if_none: str = ""
+    """What to say and do if the metric applies to no cell."""
 
 
 STYLES = {
@@ -42,9 +46,15 @@ STYLES = {
         "or dies out. It is undecided if it was still changing at the limit on steps."
     ),
     "period": Style(
-        "The time after which the final cycle repeats.", palette.NEUTRAL_SCALE, is_time=True
+        "The time after which the final cycle repeats.",
+        palette.NEUTRAL_SCALE,
+        is_time=True,
+        if_none="None of these runs ends in a cycle. Try an example, or map “Where it ends” to "
+        "look for one.",
     ),
-    "infections": Style("New infections per person within the time shown."),
+    "infections": Style(
+        "New infections per person within the time shown.", subject="The number of infections"
+    ),
     "intervention_time": Style(
         "The time spent responding within the time shown, averaged over everyone.",
         palette.MEASURES_SCALE,
@@ -54,6 +64,9 @@ STYLES = {
         "How often measures start or stop within the time shown. It is counted only where people "
         "switch together: for a relay, for tiers, or with a spread of 0.",
         palette.MEASURES_SCALE,
+        subject="The number of switches",
+        if_none="Only relays have switches to count. Choose a relay or tiers under “Who responds "
+        "when”.",
     ),
 }
 
@@ -91,6 +104,8 @@ def findings(scenario: Scenario, progress: Progress, metric: str) -> dict[str, s
     z = progress.finest().values[..., 0]
     if not np.isfinite(z).any():
         sentence = f"Every cell is blank: {', or '.join(blank_reasons(scenario, progress))}."
+        if METRICS[metric].if_missing in progress.reasons:
+            sentence = STYLES[metric].if_none or sentence
         return {"sentence": sentence, "lowest": NOT_APPLICABLE, "highest": NOT_APPLICABLE}
     if metric == "attractor":
         return {"sentence": _endings(scenario, z)}
@@ -106,7 +121,8 @@ def findings(scenario: Scenario, progress: Progress, metric: str) -> dict[str, s
         claim = f"{across} with both {x} and {y}"
     else:
         claim = f"{across} with {x}, and {up} with {y}"
-    return {"sentence": f"{METRICS[metric].label} {claim}.", "lowest": low, "highest": high}
+    subject = STYLES[metric].subject or METRICS[metric].label
+    return {"sentence": f"{subject} {claim}.", "lowest": low, "highest": high}
 
 
 def footnote(scenario: Scenario, progress: Progress) -> str:
