@@ -15,6 +15,7 @@ from scipy.optimize import least_squares
 from .. import preisach
 from ..data.series import Values
 from .estimate import Density, Estimate, exactly, output_levels
+from .relay import RelayFitter
 
 Point = Sequence[float]
 
@@ -67,7 +68,12 @@ class GaussianFitter:
     def _starts(self, outputs: Values) -> list[Point]:
         grid = self._grid()
         grid.sort(key=lambda point: _cost(self._group_response(point), outputs))
-        return grid[:_STARTS_REFINED]
+        return [*grid[:_STARTS_REFINED], self._near_best_relay(outputs)]
+
+    def _near_best_relay(self, outputs: Values) -> Point:
+        """A narrow group can sit in a basin that lies between the grid's points."""
+        relay = RelayFitter(self.inputs, self.relays).fit(outputs).density
+        return relay["i_int"] / self.top, relay["i_nat"] / relay["i_int"], self.lower[2] + 1
 
     def _grid(self) -> list[Point]:
         heights = np.quantile(self.inputs, _START_QUANTILES) / self.top

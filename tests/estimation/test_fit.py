@@ -236,3 +236,12 @@ def test_a_threshold_pressed_against_zero_is_reported_as_zero():
     response = epi_hyst.preisach({"i_nat": 0, "i_int": 0.03, "sigma": 0.005}, inputs)
     series = Series(np.arange(len(inputs), dtype=float), inputs, 2 - response)
     assert fit_density(series, resamples=0).density["i_nat"] == 0
+
+
+def test_a_gaussian_finds_a_sharp_early_switch_that_is_never_undone():
+    t = np.linspace(0, 1, 600)
+    inputs = 0.002 + 0.05 * t * np.sin(5 * np.pi * t) ** 2
+    outputs = np.where(np.maximum.accumulate(inputs) < 0.003, 3, 1 - 0.3 * (inputs > 0.02))
+    series = Series(t, inputs, outputs)
+    relay, gaussian = (fit_density(series, shape, resamples=0) for shape in ("relay", "gaussian"))
+    assert gaussian.rmse < 1.05 * relay.rmse

@@ -47,7 +47,7 @@ def estimates_table(fit: Fit) -> html.Div:
     rows = []
     for path, value in fit.estimates.items():
         estimate, *ends = (
-            number(x, 4) if path.startswith("output") else percent(x, 3)
+            number(x, 4) if path.startswith("output") else f"{number(100 * x)}%"
             for x in (value, *fit.intervals.get(path, ()))
         )
         rows.append([widgets.with_subscripts(_label(path)), estimate, " to ".join(ends) or "…"])
