@@ -1,0 +1,43 @@
+"""The peer for redrawing: Explore's trajectory charts in a plain Dash app, updated by `Patch`."""
+
+from dash import Dash, Input, Output, Patch, dcc, html
+from epi_hyst.components.figures.loop import loop
+from epi_hyst.components.figures.portrait import portrait
+from epi_hyst.components.figures.segment import segment_close_up
+from epi_hyst.components.live import Figure
+from epi_hyst.components.outlook import Outlook
+
+import epi_hyst
+
+CHARTS = {"portrait": portrait, "loop": loop, "segment": segment_close_up}
+
+
+def figures(r0_nat: float) -> list[Figure]:
+    outlook = Outlook(epi_hyst.load({"r0_nat": r0_nat}), samples=250)
+    return [draw(outlook) for draw in CHARTS.values()]
+
+
+app = Dash(__name__, assets_folder="none")
+server = app.server
+server.add_url_rule("/healthz", "healthz", lambda: "ok")
+slider = dcc.Slider(0.5, 6, 0.01, value=2.38, marks=None, updatemode="drag", id="slider")
+graphs = [
+    dcc.Graph(
+        id=name,
+        figure={part: figure[part] for part in ("data", "layout")},
+        config={"displayModeBar": False},
+        style={"width": 500, "height": 245, "display": "inline-block"},
+    )
+    for name, figure in zip(CHARTS, figures(2.38), strict=True)
+]
+app.layout = html.Div([html.Div(slider, style={"width": 400}), *graphs])
+
+
+@app.callback(
+    [Output(name, "figure") for name in CHARTS], Input("slider", "value"), prevent_initial_call=True
+)
+def redraw(r0_nat: float) -> list[Patch]:
+    patches = [Patch() for _ in CHARTS]
+    for patch, figure in zip(patches, figures(r0_nat), strict=True):
+        patch["data"] = figure["data"]
+    return patches

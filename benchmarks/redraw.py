@@ -1,0 +1,115 @@
+"""From the slider to painted charts in headless Chromium, beside a plain `Patch` app."""
+
+import statistics
+import sys
+import time
+from collections.abc import Iterator
+
+from playwright.sync_api import Locator, Page, sync_playwright
+
+from tests.browser.dashboard import Dashboard
+from tests.serving import launch_chromium, serving
+
+from .timing import Row
+
+_PEER = (
+    sys.executable,
+    "-m",
+    "gunicorn",
+    "benchmarks.patch_app:server",
+    "--bind=127.0.0.1:0",
+    "--workers=2",
+    "--threads=8",
+)
+_WINDOW = {"width": 1366, "height": 768}
+_NUDGES, _RELEASES, _DRAG_SECONDS = 40, 11, 5
+
+# A redraw counts once the traces of all three charts have changed and a frame has been painted.
+_WATCH = """() => {
+    const charts = ["portrait", "loop", "segment"], changed = new Set();
+    const painted = (list) =>
+        requestAnimationFrame(() => setTimeout(() => list.push(performance.now())));
+    Object.assign(window, { redraws: [], sharpMaps: [] });
+    addEventListener("pointermove", (event) => (window.moved = event.timeStamp), true);
+    addEventListener("pointerup", (event) => (window.released = event.timeStamp), true);
+    for (const chart of charts) {
+        new MutationObserver(() => {
+            if (changed.add(chart).size < charts.length) return;
+            changed.clear();
+            painted(redraws);
+        }).observe(document.getElementById(chart), { subtree: true, attributeFilter: ["d"] });
+    }
+    const map = document.getElementById("map");
+    map?.on("plotly_afterplot", () => map.data[0].z.length === 64 && painted(sharpMaps));
+}"""
+_NEXT = """async ([list, since]) => {
+    const found = () => window[list].find((time) => time > window[since]);
+    while (!found()) await new Promise((resolve) => setTimeout(resolve, 10));
+    return found() - window[since];
+}"""
+
+
+class Hand:
+    """Holds a slider down at 40% of its track."""
+
+    def __init__(self, page: Page, track: Locator) -> None:
+        self.page, self.box = page, track.bounding_box()
+        self.move(0.4)
+        page.mouse.down()
+        page.wait_for_timeout(1000)
+
+    def move(self, position: float) -> None:
+        box = self.box
+        self.page.mouse.move(box["x"] + position * box["width"], box["y"] + box["height"] / 2)
+
+    def latency(self) -> float:
+        """Of single nudges, each after the last has been drawn."""
+        delays = []
+        for n in range(_NUDGES):
+            self.move(0.41 + n / 100)
+            delays.append(self.page.evaluate(_NEXT, ["redraws", "moved"]))
+            self.page.wait_for_timeout(30)
+        return statistics.median(delays)
+
+    def redraws_a_second(self) -> float:
+        self.page.evaluate("redraws.length = 0")
+        start = time.perf_counter()
+        while (elapsed := time.perf_counter() - start) < _DRAG_SECONDS:
+            self.move(0.4 + 0.4 * abs(elapsed % 2 - 1))
+            time.sleep(0.008)
+        return self.page.evaluate("redraws.length") / elapsed
+
+    def sharp_map_delay(self) -> float:
+        delays = []
+        for n in range(_RELEASES):
+            for step in range(12):
+                self.move(0.4 + (n + 2 * step) / 100)
+            self.page.mouse.up()
+            delays.append(self.page.evaluate(_NEXT, ["sharpMaps", "released"]))
+            self.page.wait_for_timeout(1200)
+            self.page.mouse.down()
+        return statistics.median(delays)
+
+
+def measure() -> Iterator[Row]:
+    with sync_playwright() as playwright, serving() as ours, serving(_PEER) as theirs:
+        browser = launch_chromium(playwright)
+        page = browser.new_page(viewport=_WINDOW)
+        page.goto(theirs.address)
+        page.wait_for_selector("#segment .trace")
+        page.evaluate(_WATCH)
+        hand = Hand(page, page.locator("#slider .dash-slider-track"))
+        their_latency, their_rate = hand.latency(), hand.redraws_a_second()
+        page.close()
+
+        dashboard = Dashboard(browser.new_page(viewport=_WINDOW), ours.address).open()
+        dashboard.page.evaluate(_WATCH)
+        hand = Hand(dashboard.page, dashboard.field("r0_nat", "[type=range]"))
+        latency, rate, sharp = hand.latency(), hand.redraws_a_second(), hand.sharp_map_delay()
+
+    ratio = latency / their_latency
+    measured = f"{latency:.0f} ms; `Patch` app {their_latency:.0f} ms: {ratio:.2f}×"
+    yield Row("Slider to painted charts", measured, "≤ 0.7×", ratio <= 0.7)
+    measured = f"{rate:.1f} a second; `Patch` app {their_rate:.1f}"
+    yield Row("Redraws in a steady drag", measured, "≥ 12", rate >= 12)
+    yield Row("Release to the sharp peak map", f"{sharp:.0f} ms", "≤ 300 ms", sharp <= 300)
