@@ -96,7 +96,7 @@ def measure() -> Iterator[Row]:
         browser = launch_chromium(playwright)
         page = browser.new_page(viewport=_WINDOW)
         page.goto(theirs.address)
-        page.wait_for_selector("#segment .trace")
+        page.wait_for_selector("#segment .trace", state="attached")
         page.evaluate(_WATCH)
         hand = Hand(page, page.locator("#slider .dash-slider-track"))
         their_latency, their_rate = hand.latency(), hand.redraws_a_second()

@@ -28,7 +28,7 @@ _STRIDES = (64, 32, 16, 8, 4, 2, 1)
 _SLICE_SECONDS = 0.12
 _MOVING_SECONDS = 0.015
 _MOVING_CELLS = 17 * 17
-_LARGEST_BATCH = 1024
+_FIRST_BATCH, _BATCH_GROWTH = 4, 16
 _MOST_REASONS = 100
 
 # One map at a time in each process leaves the other cores to the trajectories. A request that
@@ -197,13 +197,13 @@ def _advance(
     if _turn.acquire(timeout=_MOVING_SECONDS if moving else _WAIT_SECONDS):
         try:
             deadline = time.perf_counter() + (_MOVING_SECONDS if moving else _SLICE_SECONDS)
-            batch = 2
+            batch = _FIRST_BATCH
             while progress.done < last and (start := time.perf_counter()) < deadline:
                 chosen = order[progress.done : min(progress.done + batch, last)]
                 progress.store(chosen, *measure({path: cells[path][chosen] for path in cells}))
                 now = time.perf_counter()
                 affordable = int(len(chosen) * (deadline - now) / (now - start + 1e-9))
-                batch = max(min(affordable, 8 * batch, _LARGEST_BATCH), 1)
+                batch = max(min(affordable, _BATCH_GROWTH * batch), 1)
         finally:
             _turn.release()
     progress.sharper = level() != before

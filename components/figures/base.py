@@ -4,6 +4,7 @@ During a drag the browser redraws only the traces, and only quickly if their num
 So whatever moves is a trace, never a layout shape, and a trace with nothing to show stays, empty.
 """
 
+import functools
 import html
 import math
 import re
@@ -138,10 +139,10 @@ def verticals(xs: ArrayLike, span: Sequence[float], name: str, colour: str, **mo
     return line(np.repeat(xs, 3), np.tile([*span, np.nan], len(xs)), name, colour, **style)
 
 
+@np.errstate(over="ignore")
 def compact(values: ArrayLike) -> NDArray[np.float32]:
     """Seven digits are plenty for a chart, and halve what is sent."""
-    with np.errstate(over="ignore"):
-        return np.ascontiguousarray(np.atleast_1d(values), dtype=np.float32)
+    return np.ascontiguousarray(values, dtype=np.float32)
 
 
 def round_up(value: float) -> float:
@@ -166,6 +167,7 @@ def infected_span(values: ArrayLike, log: bool) -> tuple[float, float]:
     return least / 2, max(top, least) * 1.5
 
 
+@functools.lru_cache(maxsize=256)
 def subscripts(text: str) -> str:
     return re.sub(r"_(nat|int)\b", r"<sub>\1</sub>", text)
 

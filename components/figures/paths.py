@@ -29,10 +29,12 @@ def coloured_path(path: Columns, x: str, y: str) -> list[Trace]:
 
 def only_segments(x: Floats, y: Floats, chosen: Floats) -> tuple[Floats, Floats]:
     """The chosen segments of a line, with a NaN wherever it breaks."""
-    starts, ends = np.append(chosen, False), np.insert(chosen, 0, False)
-    kept = np.flatnonzero(starts | ends)
-    breaks = np.flatnonzero(~starts[kept])[:-1] + 1
-    return np.insert(x[kept], breaks, np.nan), np.insert(y[kept], breaks, np.nan)
+    flags = np.concatenate([[False], chosen, [False]])
+    starts, ends = flags[1:], flags[:-1]
+    # Each point is followed by a gap, which is kept where a stretch ends.
+    kept = np.column_stack([starts | ends, ends & ~starts]).ravel().nonzero()[0][:-1]
+    point, is_gap = kept >> 1, kept & 1
+    return np.where(is_gap, np.nan, x[point]), np.where(is_gap, np.nan, y[point])
 
 
 def arrows(x: Floats, y: Floats, axes: tuple[Axis, Axis], count: int = _ARROWS) -> Trace:

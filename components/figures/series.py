@@ -7,7 +7,7 @@ import numpy as np
 
 from epi_hyst.densities import Relay
 from epi_hyst.errors import WorkLimitError
-from epi_hyst.models import Hysteretic, Information, Scenario
+from epi_hyst.models import Backward, Hysteretic, Information, Scenario
 from epi_hyst.run import trace
 from epi_hyst.trajectory import Columns
 
@@ -80,8 +80,10 @@ def _simpler(outlook: Outlook) -> Mapping[str, Scenario]:
     scenario = outlook.scenario
     if isinstance(scenario, Information):
         return {"No response": scenario.unchecked({"p": 0.0})}
-    if not isinstance(scenario, Hysteretic):
+    if isinstance(scenario, Backward):
         return {"No boost": scenario.unchecked({"boost": 0.0})}
+    if not isinstance(scenario, Hysteretic):
+        return {}
     never = {"density": Relay(i_nat=1, i_int=1), "initial.relays": "off"}
     simpler = {"No response": scenario.unchecked(never)}
     if len(scenario.density.relays() or ()) != 1:

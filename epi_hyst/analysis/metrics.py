@@ -88,10 +88,10 @@ def evaluate(
 
 def _outcomes(varied: Scenario, metric: str, max_steps: int) -> NDArray[np.void]:
     definition = METRICS[metric]
-    problem = (varied.outbreak() if metric == "outbreak_peak" else None) or varied.problem()
     if metric == "peak_i":
-        final_above = varied.first_peak_is_highest_above()
-        problem = dataclasses.replace(problem, final_above=final_above, with_integrals=False)
+        problem = dataclasses.replace(varied.peak_problem(), with_integrals=False)
+    else:
+        problem = (varied.outbreak() if metric == "outbreak_peak" else None) or varied.problem()
     outcomes = solve_many(
         problem, settle=definition.at_limit, tolerance=definition.tolerance, max_steps=max_steps
     )

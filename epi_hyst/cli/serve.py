@@ -1,6 +1,7 @@
 """`epi-hyst serve`."""
 
 import errno
+import gc
 import os
 import socket
 import sys
@@ -14,6 +15,7 @@ from ..analysis.sweep import core_count
 from ..errors import InputError
 
 _THREADS = 8
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 _MOST_DEFAULT_WORKERS = 4
 
 
@@ -24,10 +26,8 @@ def serve(
 ) -> None:
     """Serve the dashboard."""
     listener = _listen(host, port)
-    _say("Compiling the engine. This takes about 20 seconds the first time, and 2 after that.")
-    from epi_hyst.components.application import create_app
-
-    server = create_app().server
+    _say("Compiling the engine. This takes up to half a minute the first time, and is then kept.")
+    server = _load_dashboard()
     shown_host = "localhost" if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
     address = f"http://{shown_host}:{listener.getsockname()[1]}{server.config['PREFIX']}"
     listener.listen()
@@ -40,6 +40,18 @@ def serve(
         waitress.serve(server, sockets=[listener], threads=_THREADS)
     else:
         _run_gunicorn(server, listener)
+
+
+def _load_dashboard() -> Any:
+    """What is loaded lives for ever, so the collector is kept from walking it, now and later."""
+    usual = gc.get_threshold()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    from epi_hyst.components.application import create_app
+
+    server = create_app().server
+    gc.freeze()
+    gc.set_threshold(*usual)
+    return server
 
 
 def _listen(host: str, port: int) -> socket.socket:

@@ -17,6 +17,7 @@ from .system import derivative, interpolate
 _FIRST_STEP = 0.3
 _SAFETY = 0.9
 _LEAST_FACTOR, _GREATEST_FACTOR = 0.1, 6.0
+_LEAST_TREND = 0.7
 
 # The implicit stepper takes over after this many steps with h |λ| above the first bound, and hands
 # back below the second.
@@ -43,6 +44,7 @@ def start(w: Work, field: int, row: Floats, parts: Floats, tolerance: float) -> 
     if not row[layout.WITH_INTEGRALS]:
         w.floor[layout.INFECTIONS] = w.floor[layout.RESPONSE_TIME] = 1e100
     w.t, w.i, w.peak_i, w.peak_time, w.h = 0.0, i, i, 0.0, _FIRST_STEP
+    w.best_h, w.refill, w.removed_at_start = _FIRST_STEP, row[layout.REFILL], 1 - w.y[layout.S] - i
     w.steps = w.rows = w.turns = w.switches = w.implicit = w.stiff_steps = 0
 
     load_density(w, parts)
@@ -88,8 +90,17 @@ def advance(w: Work, t_end: float, step_limit: int, tape: Floats) -> int:
             return layout.PEAKED
         elif turn > 0 and seeking_limit:
             watch_for_cycle(w)
+        if w.turns == 1 and w.direction < 0 and _stays_depleted(w, t_end):
+            return layout.PEAKED
         watch_for_rest(w, seeking_limit)
     return layout.REACHED
+
+
+@kernel
+def _stays_depleted(w: Work, t_end: float) -> bool:
+    """Whether the removed share cannot fall back to its starting value in the time left."""
+    removed = 1 - w.y[layout.S] - w.i
+    return w.refill * (t_end - w.t) < math.log(removed / w.removed_at_start)
 
 
 @kernel
@@ -100,7 +111,13 @@ def _try_step(w: Work, t_end: float) -> tuple[float, float, int]:
     room = allowed_move(w)
     h = min(w.h, t_end - w.t, _SAFETY * room / (abs(w.slope[LOG_I]) + 1e-300))
     error = implicit_step(w, h) if w.implicit else explicit_step(w, h)
-    factor = _SAFETY * error ** (-0.25 if w.implicit else -0.2)
+    factor = error ** (-0.25 if w.implicit else -0.2)
+    if error <= 1:
+        # Where the best length is shrinking it tends to go on so (Gustafsson's controller).
+        best = h * min(factor, _GREATEST_FACTOR)
+        factor *= max(min(best / w.best_h, 1.0), _LEAST_TREND)
+        w.best_h = best
+    factor *= _SAFETY
     w.h = h * (min(factor, _GREATEST_FACTOR) if factor > _LEAST_FACTOR else _LEAST_FACTOR)
     if not error <= 1:
         return 0.0, 0.0, NO_EVENT

@@ -16,7 +16,7 @@ LEAST_I = 1e-300
 
 # A problem's row: these settings, then the numbers that its vector field reads.
 SIZE, START_I, START_S, RELAYS_ON, HORIZON, PATIENCE = range(6)
-FINAL_ABOVE, EXTRA_FLOOR, WITH_INTEGRALS, NUMBERS = range(6, 10)
+FINAL_ABOVE, REFILL, EXTRA_FLOOR, WITH_INTEGRALS, NUMBERS = range(6, 11)
 MAX_NUMBERS = 16
 
 # A density is rows of (kind, weight, four coordinates); see everett.py for the kinds.

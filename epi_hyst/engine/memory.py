@@ -12,7 +12,7 @@ _ABOVE_ALL = 2.0
 
 # Within ZONE standard deviations of a Gaussian's mean, a step may cover STRIDE of them at most.
 _ZONE = 6.5
-_STRIDE = 2.0
+_STRIDE = 1.0
 
 
 @kernel

@@ -31,6 +31,8 @@ class Problem:
     """The size below which errors in the extra components are judged absolutely."""
     final_above: Any = math.inf
     """Stop at the first peak if I rose to it from the start and it is at least this high."""
+    refill: Any = math.inf
+    """Stop after that peak once 1 − S − I, decaying at this rate, cannot get back to its start."""
     with_integrals: bool = True
     """Whether infections and time under measures must be accurate, which takes shorter steps."""
 
@@ -44,7 +46,7 @@ class Problem:
             self.horizon,
             self.patience,
         )
-        settings += (self.final_above, self.extra_floor, self.with_integrals)
+        settings += (self.final_above, self.refill, self.extra_floor, self.with_integrals)
         return _as_rows([*settings, *self.numbers])
 
 

@@ -45,18 +45,17 @@ def solve(
     max_steps: int = MAX_STEPS,
 ) -> Solution:
     """Records a trajectory up to its horizon and, if `settle`, follows it on to its attractor."""
-    space, outcomes = workspace(), blank_outcomes(1)
-    field = field_address(problem.field)
-    _start(space, field, problem.rows()[0], pack_parts(problem.parts)[0], tolerance)
-    tape = _record(space, problem.horizon, max_steps, outcomes)
+    integration = _Integration(problem, tolerance)
+    tape = integration.record(problem.horizon, max_steps)
     cycle_tape = corners = None
     if settle:
-        _advance(space, math.inf, SETTLING_STEPS, _NO_TAPE, outcomes)
-    outcome = dict(zip(_OUTCOME_NAMES, outcomes.item(), strict=True))
+        integration.advance(math.inf, SETTLING_STEPS, _NO_TAPE)
+    outcome = dict(zip(_OUTCOME_NAMES, integration.outcomes.item(), strict=True))
     if outcome["kind"] == layout.PERIODIC:
+        space = integration.space
         corners = space["corner_i"][0, 1 : space["depth"][0]].copy()
-        space["verdict"] = layout.UNDECIDED
-        cycle_tape = _record(space, space["t"][0] + outcome["period"], SETTLING_STEPS, outcomes)
+        space["verdict"], space["rows"] = layout.UNDECIDED, 0
+        cycle_tape = integration.record(space["t"][0] + outcome["period"], SETTLING_STEPS)
     return Solution(outcome, tape, cycle_tape, corners)
 
 
@@ -73,7 +72,7 @@ def solve_many(
         rows[:, layout.HORIZON] = math.inf
         rows[:, layout.WITH_INTEGRALS] = False
     field = field_address(problem.field)
-    _solve_each(workspace(), field, rows, parts, tolerance, max_steps, _NO_TAPE, outcomes)
+    _integrate(workspace(), field, rows, parts, tolerance, False, max_steps, _NO_TAPE, outcomes)
     return outcomes
 
 
@@ -81,62 +80,68 @@ def blank_outcomes(count: int) -> NDArray[np.void]:
     return np.full(count * len(_OUTCOME_NAMES), math.nan).view(OUTCOME)
 
 
-def _record(space: Any, t_end: float, max_steps: int, outcomes: Any) -> Floats:
-    tape = np.empty((_FIRST_TAPE_ROWS, TAPE_WIDTH))
-    space["rows"] = 0
-    steps_left = max_steps
-    while True:
-        status, rows, steps = _advance(space, float(t_end), steps_left, tape, outcomes)
-        if status == layout.OUT_OF_STEPS:
-            raise WorkLimitError(
-                f"horizon is {t_end:g}, but this scenario uses up the limit of {max_steps:,} "
-                f"integration steps by t = {space['t'][0]:.4g}. Shorten the horizon or, if "
-                "measures switch very often, move their thresholds further apart.",
-                "horizon",
-            )
-        if status != layout.TAPE_FULL:
-            return tape[:rows]
-        steps_left -= steps
-        # Room for the rest at the pace so far. Pages that stay untouched cost nothing.
-        expected = 1.2 * rows * t_end / max(space["t"][0], 1e-300)
-        longer = np.empty((int(min(max(expected, 2 * rows), rows + steps_left + 2)), TAPE_WIDTH))
-        longer[:rows] = tape
-        tape = longer
+class _Integration:
+    """One problem under way in this thread's workspace."""
+
+    def __init__(self, problem: Problem, tolerance: float) -> None:
+        self.space, self.outcomes = workspace(), blank_outcomes(1)
+        self._rows, self._started = problem.rows(), False
+        self._given = field_address(problem.field), self._rows, pack_parts(problem.parts), tolerance
+
+    def advance(self, t_end: float, steps: int, tape: Floats) -> tuple[int, int, int]:
+        self._rows[0, layout.HORIZON] = t_end
+        resume, self._started = self._started, True
+        return _integrate(self.space, *self._given, resume, steps, tape, self.outcomes)
+
+    def record(self, t_end: float, max_steps: int) -> Floats:
+        tape, steps_left = np.empty((_FIRST_TAPE_ROWS, TAPE_WIDTH)), max_steps
+        while True:
+            status, rows, steps = self.advance(t_end, steps_left, tape)
+            if status not in (layout.TAPE_FULL, layout.OUT_OF_STEPS):
+                return tape[:rows]
+            t = self.space["t"][0]
+            if status == layout.OUT_OF_STEPS:
+                raise WorkLimitError(
+                    f"horizon is {t_end:g}, but this scenario uses up the limit of {max_steps:,} "
+                    f"integration steps by t = {t:.4g}. Shorten the horizon or, if "
+                    "measures switch very often, move their thresholds further apart.",
+                    "horizon",
+                )
+            steps_left -= steps
+            # Room for the rest at the pace so far. Pages that stay untouched cost nothing.
+            expected = max(1.2 * rows * t_end / max(t, 1e-300), 2 * rows)
+            longer = np.empty((int(min(expected, rows + steps_left + 2)), TAPE_WIDTH))
+            longer[:rows] = tape
+            tape = longer
 
 
 @entry_point
-def _start(space: Any, field: int, row: Floats, parts: Floats, tolerance: float) -> None:
-    start(space[0], field, row, parts, tolerance)
-
-
-@entry_point
-def _advance(
-    space: Any, t_end: float, steps: int, tape: Floats, outcomes: Any
-) -> tuple[int, int, int]:
-    """Goes on for at most `steps` steps. Returns the status, the rows taped and the steps taken."""
-    w, outcome = space[0], outcomes[0]
-    before = w.steps
-    status = advance(w, t_end, before + steps, tape)
-    outcome.out_of_steps = status == layout.OUT_OF_STEPS
-    if math.isinf(t_end):
-        report_limit(w, outcome)
-    if math.isfinite(t_end) or math.isnan(outcome.peak_i):
-        report_horizon(w, outcome)
-    return status, w.rows, w.steps - before
-
-
-@entry_point
-def _solve_each(
+def _integrate(
     space: Any,
     field: int,
     rows: Floats,
     parts: Floats,
     tolerance: float,
-    max_steps: int,
-    no_tape: Floats,
+    resume: bool,
+    steps: int,
+    tape: Floats,
     outcomes: Any,
-) -> None:
+) -> tuple[int, int, int]:
+    """Takes each problem at most `steps` steps on. Gives the last one's status, rows and steps.
+
+    It is the driver's only entry point, as each one compiles the whole driver again.
+    """
+    w = space[0]
+    status = before = 0
     for n in range(len(outcomes)):
-        row = rows[min(n, len(rows) - 1)]
-        _start(space, field, row, parts[min(n, len(parts) - 1)], tolerance)
-        _advance(space, row[layout.HORIZON], max_steps, no_tape, outcomes[n:])
+        row, outcome = rows[min(n, len(rows) - 1)], outcomes[n]
+        if not resume:
+            start(w, field, row, parts[min(n, len(parts) - 1)], tolerance)
+        t_end, before = row[layout.HORIZON], w.steps
+        status = advance(w, t_end, before + steps, tape)
+        outcome.out_of_steps = status == layout.OUT_OF_STEPS
+        if math.isinf(t_end):
+            report_limit(w, outcome)
+        if math.isfinite(t_end) or math.isnan(outcome.peak_i):
+            report_horizon(w, outcome)
+    return status, w.rows, w.steps - before

@@ -33,7 +33,7 @@ WORKSPACE = np.dtype(
         # The problem. `alive` is 0 if I starts at 0, and `floor` is the size below which a
         # component's error is judged absolutely.
         *_integers("field", "size"),
-        *_floats("tolerance", "alive", "patience", "final_above"),
+        *_floats("tolerance", "alive", "patience", "final_above", "refill", "removed_at_start"),
         *_floats("numbers", shape=(MAX_NUMBERS,)),
         *_floats("floor", shape=(MAX_SIZE,)),
         # The solution at time t, and what it has done so far.
@@ -41,7 +41,7 @@ WORKSPACE = np.dtype(
         *_floats("y", "slope", shape=(MAX_SIZE,)),
         *_integers("steps", "rows", "turns", "switches"),
         # The step being tried.
-        *_floats("h", "p_next", "stiffness"),
+        *_floats("h", "best_h", "p_next", "stiffness"),
         *_integers("implicit", "stiff_steps"),
         *_floats("y_next", "slope_next", "trial", "error", shape=(MAX_SIZE,)),
         *_floats("stages", shape=(7, MAX_SIZE)),

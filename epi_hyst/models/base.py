@@ -142,9 +142,9 @@ class Scenario(Group):
         """The problem whose peak is the outbreak peak, for a model that defines one."""
         return None
 
-    def first_peak_is_highest_above(self) -> Any:
-        """A height above which a first peak provably stays the highest, letting maps stop there."""
-        return np.inf
+    def peak_problem(self) -> Problem:
+        """`problem`, stopping early where the peak so far provably stays the highest."""
+        return self.problem()
 
     def to_dict(self) -> dict[str, Any]:
         """Every field as plain JSON values, as a saved file has them."""

@@ -122,7 +122,11 @@ class Transmission(Hysteretic):
         seed = _SEED * (self.r0_nat > 1)
         return dataclasses.replace(self.problem(), i=seed, s=1.0, relays_on=False, final_above=0.0)
 
-    def first_peak_is_highest_above(self) -> Any:
+    def peak_problem(self) -> Problem:
+        final_above, refill = self._first_peak_is_highest_above(), self.rho + self.waning
+        return dataclasses.replace(self.problem(), final_above=final_above, refill=refill)
+
+    def _first_peak_is_highest_above(self) -> Any:
         """The trough bound of docs/architecture.md.
 
         To beat a first rise with relays off, the removed share D must fall back to its starting

@@ -49,10 +49,9 @@ def try_all(
 
     def play(hand: int) -> None:
         varied = scenario.unchecked({path: all_[hand::hands] for path, all_ in columns.items()})
-        final_above = np.nextafter(give_up_above, np.inf)
-        if peak_only:
-            final_above = np.minimum(final_above, varied.first_peak_is_highest_above())
-        problem = dataclasses.replace(varied.problem(), final_above=final_above)
+        problem = varied.peak_problem() if peak_only else varied.problem()
+        final_above = np.minimum(problem.final_above, np.nextafter(give_up_above, np.inf))
+        problem = dataclasses.replace(problem, final_above=final_above)
         found[hand::hands] = solve_many(
             problem, settle=False, tolerance=tolerance, max_steps=max_steps
         )

@@ -88,13 +88,14 @@ def test_map_cells_match_single_runs(model, shape):
                 assert not differences({metric: found}, {metric: expected}, MAP_ACCURACY), plain
 
 
+@pytest.mark.parametrize("horizon", [60, 300])
 @pytest.mark.parametrize("shape", SHAPES)
-def test_a_peak_map_that_stops_at_the_first_wave_misses_no_higher_one(shape):
+def test_a_peak_map_that_stops_at_the_first_wave_misses_no_higher_one(shape, horizon):
     starts, shares = np.meshgrid(np.geomspace(1e-6, 0.05, 5), 1 - np.geomspace(1e-4, 0.9, 12))
     stopped_early = 0
     for seed in range(12):
         plain = random_scenario(seed, "transmission", shape, extreme=0.15)
-        plain |= {"horizon": 300, "initial": {"i": 0, "s": 0, "relays": "off"}}
+        plain |= {"horizon": horizon, "initial": {"i": 0, "s": 0, "relays": "off"}}
         changes = {"initial.i": starts.ravel(), "initial.s": (shares * (1 - starts)).ravel()}
         scenario = epi_hyst.load(plain)
         cells, varied = evaluate(scenario, changes, "peak_i"), scenario.unchecked(changes)

@@ -15,7 +15,7 @@ from .options import Options
 
 def _patient(answer: Callable[[Request], Reply], *needs: str) -> Handler:
     """For work that can take minutes, with a file at its limit on a busy server."""
-    return Handler(answer, needs)
+    return Handler(answer, needs, timeout_ms=300_000)
 
 
 PAGE = Page(
