@@ -14,6 +14,8 @@ from epi_hyst.engine.layout import Floats
 from epi_hyst.models import Transmission
 from tests.oracle.densities import gaussian
 
+_PEAKED = hy.taylor_outcome(-1)  # stopped by the first event
+
 
 def peak_solver(
     scenario: Transmission,
@@ -80,7 +82,7 @@ def _in_batches(
         while any(left):
             integrator.propagate_for(left, max_delta_t=limits)
             for lane, (outcome, *_) in enumerate(integrator.propagate_res):
-                if outcome != hy.taylor_outcome.success:
+                if outcome == _PEAKED:
                     left[lane] = 0.0
         peaks[cells] = state[0]
     return peaks

@@ -48,7 +48,7 @@ def _peaks(plain: list[dict[str, Any]], sigmas: Floats, starts: Floats) -> Itera
     yield Row("Peak map, all cores", measured, "≤ 50 ms", both_cores <= 0.05 and error <= _ACCURACY)
 
     for batch, name in ((False, "heyoka"), (True, "heyoka's SIMD batch mode")):
-        settings = itertools.product((1e-4, 1e-5, 1e-6, 1e-8), (100, 200, 400, 800))
+        settings = itertools.product((1e-4, 1e-5, 1e-6), (12, 18, 25, 35, 50, 70, 100))
         peers = (peak_solver(SCENARIO, sigmas, starts, *setting, batch) for setting in settings)
         accurate = [peer for peer in peers if _worst(peer(), true) <= _ACCURACY]
         peer = accurate[np.argmin(median_seconds(*accurate, rounds=3))]
@@ -58,6 +58,11 @@ def _peaks(plain: list[dict[str, Any]], sigmas: Floats, starts: Floats) -> Itera
             )
         measured = f"{ms(ours)}; heyoka {ms(theirs)} (worst cell {_worst(peer(), true):.0e})"
         yield Row(f"Peak map, one core, beside {name}", measured, "as fast", ours <= theirs)
+
+    careless = peak_solver(SCENARIO, sigmas, starts, 1e-6, np.inf, batch=False)
+    wrong = np.sum(np.abs(careless() / true - 1) > _ACCURACY)
+    measured = f"{ms(*median_seconds(careless))}, with {wrong} cells wrong"
+    yield Row("heyoka at 1e-6 with no limit on its steps", measured)
 
 
 def _endemic(plain: list[dict[str, Any]]) -> Row:

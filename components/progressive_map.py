@@ -7,7 +7,6 @@ stops when superseded, never holds a worker for long, and can be continued by an
 import base64
 import dataclasses
 import functools
-import threading
 import time
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple, Self
@@ -23,18 +22,18 @@ from epi_hyst.scenario import to_paths
 
 from .figures.base import round_up
 from .map_cells import DIAGRAM_LAYERS, Measured, diagram_points, map_cells
+from .turns import Turns
 
 _STRIDES = (64, 32, 16, 8, 4, 2, 1)
 _SLICE_SECONDS = 0.12
 _MOVING_SECONDS = 0.015
-_MOVING_CELLS = 17 * 17
-_FIRST_BATCH, _BATCH_GROWTH = 4, 16
+_COARSE_CELLS = 17 * 17
+_FIRST_BATCH, _BATCH_GROWTH, _LARGEST_BATCH = 4, 16, 1400
 _MOST_REASONS = 100
 
-# One map at a time in each process leaves the other cores to the trajectories. A request that
-# cannot have its turn soon goes back empty-handed, to free its thread, and the browser asks again.
-_turn = threading.Lock()
-_WAIT_SECONDS = 0.25
+# A request that cannot have its turn soon goes back empty-handed, and the browser asks again.
+_turns = Turns()
+_WAIT_SECONDS = 0.15
 
 
 class MapAxis(NamedTuple):
@@ -188,24 +187,26 @@ def _advance(
     cells = grid({axis.path: axis.values() for axis in (progress.x, progress.y) if axis.path})
     moving = moving and not progress.continued
     order, ends = _coarse_first(progress.y.size, progress.x.size)
-    last = max(end for end in ends.values() if end <= _MOVING_CELLS or not moving)
+    coarse = max(end for end in ends.values() if end <= _COARSE_CELLS)
 
     def level() -> int | None:
         return progress.stride if progress.done >= ends[_STRIDES[0]] else None
 
+    def goal() -> int:
+        return coarse if moving or _turns.urgently_wanted else len(order)
+
     before = level()
-    if _turn.acquire(timeout=_MOVING_SECONDS if moving else _WAIT_SECONDS):
-        try:
-            deadline = time.perf_counter() + (_MOVING_SECONDS if moving else _SLICE_SECONDS)
-            batch = _FIRST_BATCH
-            while progress.done < last and (start := time.perf_counter()) < deadline:
-                chosen = order[progress.done : min(progress.done + batch, last)]
-                progress.store(chosen, *measure({path: cells[path][chosen] for path in cells}))
-                now = time.perf_counter()
-                affordable = int(len(chosen) * (deadline - now) / (now - start + 1e-9))
-                batch = max(min(affordable, _BATCH_GROWTH * batch), 1)
-        finally:
-            _turn.release()
+    with _turns.take(progress.done < coarse, _MOVING_SECONDS if moving else _WAIT_SECONDS) as ours:
+        deadline = time.perf_counter() + (_MOVING_SECONDS if moving else _SLICE_SECONDS)
+        batch = _FIRST_BATCH
+        while (
+            ours and progress.done < (last := goal()) and (start := time.perf_counter()) < deadline
+        ):
+            chosen = order[progress.done : min(progress.done + batch, last)]
+            progress.store(chosen, *measure({path: cells[path][chosen] for path in cells}))
+            now = time.perf_counter()
+            affordable = int(len(chosen) * (deadline - now) / (now - start + 1e-9))
+            batch = max(min(affordable, _BATCH_GROWTH * batch, _LARGEST_BATCH), 1)
     progress.sharper = level() != before
     return progress
 

@@ -14,7 +14,8 @@ import typer
 from ..analysis.sweep import core_count
 from ..errors import InputError
 
-_THREADS = 8
+# Most of them only wait for a turn at a map.
+_THREADS = 32
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000
 _MOST_DEFAULT_WORKERS = 4
 

@@ -1,13 +1,16 @@
 """Maps computed in slices, with a clock that the tests drive."""
 
+import concurrent.futures
 import itertools
 import json
+import threading
 import types
 
 import numpy as np
 import pytest
 from epi_hyst.components import progressive_map
 from epi_hyst.components.progressive_map import MapAxis, advance_map
+from epi_hyst.components.turns import Turns
 
 import epi_hyst
 from epi_hyst.errors import InputError
@@ -74,10 +77,34 @@ def test_a_drag_that_the_map_ignores_does_not_lose_its_cells(ticking):
 
 
 def test_a_request_does_not_queue_behind_another_map():
-    with progressive_map._turn:
+    with progressive_map._turns.take(urgent=True, patience=0):
         progress = advance_map(SCENARIO, X, Y, "peak_i")
     assert (progress.done, progress.sharper) == (0, False)
     assert advance_map(SCENARIO, X, Y, "peak_i", carry=progress.packed()).done > 0
+
+
+def test_a_map_stops_at_its_coarse_level_for_someone_with_no_picture(ticking, monkeypatch):
+    ticking(0)
+    monkeypatch.setattr(Turns, "urgently_wanted", True)
+    progress = advance_map(SCENARIO, X._replace(size=64), Y._replace(size=64), "peak_i")
+    assert progress.finest().blanks.shape == (17, 17)
+    assert "carry" in progress.continuation("map", moving=False)
+
+
+def test_a_first_picture_goes_before_the_sharpening_of_an_earlier_one():
+    turns, served = Turns(), []
+
+    def wait(urgent):
+        with turns.take(urgent, patience=60):
+            served.append(urgent)
+
+    with concurrent.futures.ThreadPoolExecutor() as pool, turns.take(True, patience=0):
+        for count, urgent in enumerate([False, True], start=1):
+            pool.submit(wait, urgent)
+            while len(turns._waiting) < count:
+                threading.Event().wait(0.001)
+        assert turns.urgently_wanted
+    assert served == [True, False]
 
 
 @pytest.mark.parametrize(
