@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: run test bench
+.PHONY: run test bench docs
 
 run: .venv/has-app
 	$(BIN)/epi-hyst serve $(ARGS)
@@ -15,6 +15,10 @@ test: .venv/has-test chromium
 bench: .venv/has-test chromium
 	$(BIN)/python -m pip install --quiet --only-binary :all: heyoka
 	$(BIN)/python -m benchmarks $(ARGS)
+
+docs: .venv/has-test chromium
+	$(BIN)/python -m docs.tools.parameter_table > docs/parameters.md
+	$(BIN)/python -m docs.tools.screenshot
 
 # The system's own, else Playwright's download, else Debian's package.
 .PHONY: chromium

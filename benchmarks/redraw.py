@@ -22,7 +22,8 @@ _PEER = (
     "--threads=8",
 )
 _WINDOW = {"width": 1366, "height": 768}
-_NUDGES, _RELEASES, _DRAG_SECONDS = 40, 11, 5
+_NUDGES, _RELEASES, _DRAG_SECONDS = 40, 11, 8
+_FRAME = 1 / 60
 
 # A redraw counts once the traces of all three charts have changed and a frame has been painted.
 _WATCH = """() => {
@@ -76,7 +77,7 @@ class Hand:
         start = time.perf_counter()
         while (elapsed := time.perf_counter() - start) < _DRAG_SECONDS:
             self.move(0.4 + 0.4 * abs(elapsed % 2 - 1))
-            time.sleep(0.008)
+            time.sleep(max(_FRAME - (time.perf_counter() - start - elapsed), 0))
         return self.page.evaluate("redraws.length") / elapsed
 
     def sharp_map_delay(self) -> float:

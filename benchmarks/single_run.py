@@ -36,7 +36,6 @@ def measure() -> Iterator[Row]:
         ours, theirs = median_seconds(
             lambda: epi_hyst.simulate(scenario).summary(),
             lambda: peer_summary(plain, tolerance),
-            repeats=5,
         )
         times = f"{ms(ours)} (error {our_error:.0e}); SciPy {ms(theirs)} ({their_error:.0e})"
         return f"{times}: {theirs / ours:.0f}×", theirs / ours

@@ -5,6 +5,8 @@ import time
 from collections.abc import Callable
 from typing import NamedTuple
 
+_LEAST_SECONDS = 0.1
+
 
 class Row(NamedTuple):
     work: str
@@ -13,16 +15,17 @@ class Row(NamedTuple):
     met: bool | None = None
 
 
-def median_seconds(*jobs: Callable[[], object], rounds: int = 15, repeats: int = 1) -> list[float]:
+def median_seconds(*jobs: Callable[[], object], rounds: int = 15) -> list[float]:
     """The jobs take turns, so that a change in the machine's pace hits them alike."""
     times: list[list[float]] = [[] for _ in jobs]
     for _ in range(rounds):
         for job, taken in zip(jobs, times, strict=True):
             job()  # refills the processor's caches after the other job
-            start = time.perf_counter()
-            for _ in range(repeats):
+            start, repeats = time.perf_counter(), 0
+            while (elapsed := time.perf_counter() - start) < _LEAST_SECONDS:
                 job()
-            taken.append((time.perf_counter() - start) / repeats)
+                repeats += 1
+            taken.append(elapsed / repeats)
     return [statistics.median(taken) for taken in times]
 
 

@@ -1,5 +1,6 @@
 """Simulating one scenario."""
 
+import contextlib
 import functools
 import math
 from typing import TYPE_CHECKING, Any
@@ -9,8 +10,9 @@ from numpy.typing import ArrayLike
 
 from .engine import layout
 from .engine.layout import Floats
-from .engine.solve import MAX_STEPS, RUN_TOLERANCE, SETTLING_STEPS, solve, solve_many
-from .errors import InputError
+from .engine.problem import Problem
+from .engine.solve import MAX_STEPS, RUN_TOLERANCE, SETTLING_STEPS, Solution, solve, solve_many
+from .errors import InputError, WorkLimitError
 from .models import Scenario
 from .scenario import ScenarioLike, load
 from .trajectory import Trajectory
@@ -19,6 +21,9 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _FRAME_SAMPLES = 2000
+_DEEP_TROUGH = 1e-40
+# Errors do not add up over a single wave.
+_OUTBREAK_TOLERANCE = 10 * RUN_TOLERANCE
 
 
 def simulate(scenario: ScenarioLike) -> "Run":
@@ -40,7 +45,7 @@ class Run:
 
     def __init__(self, scenario: Scenario, max_steps: int = MAX_STEPS) -> None:
         problem = scenario.problem()
-        solution = solve(problem, max_steps=max_steps)
+        solution = _solve_with_care(problem, max_steps)
         self.scenario = scenario
         self._outcome = solution.outcome
         self.trajectory = Trajectory(scenario, problem, solution.tape, np.array([problem.i]))
@@ -138,8 +143,19 @@ class Run:
         problem = self.scenario.outbreak()
         if problem is None or problem.i == 0:
             return None
-        found = solve_many(problem, settle=True, tolerance=RUN_TOLERANCE, max_steps=SETTLING_STEPS)
+        found = solve_many(
+            problem, settle=True, tolerance=_OUTBREAK_TOLERANCE, max_steps=SETTLING_STEPS
+        )
         return None if found["out_of_steps"][0] else float(found["peak_i"][0])
+
+
+def _solve_with_care(problem: Problem, max_steps: int) -> Solution:
+    """A very deep trough magnifies the errors before it, so such a run is done again."""
+    solution = solve(problem, max_steps=max_steps)
+    if solution.outcome["deepest_trough"] < _DEEP_TROUGH:
+        with contextlib.suppress(WorkLimitError):
+            return solve(problem, tolerance=RUN_TOLERANCE / 10, max_steps=max_steps)
+    return solution
 
 
 def _frame(columns: dict[str, Any]) -> "pd.DataFrame":

@@ -92,24 +92,31 @@ async function catchUp() {
     document.body.dataset.drawing = "";
     await sleep(IDLE_MS);
     for (let element; !state.held && (element = next(true)); ) await draw(element);
-    if (!state.held && next(false)) await draw(next(false));
+    const awaitingReplies = document.getElementById("page").ariaBusy === "true";
+    if (!state.held && !awaitingReplies && next(false)) await draw(next(false));
   }
   delete document.body.dataset.drawing;
   catchingUp = false;
 }
 
+/** Plotly takes as long over an empty trace as over a full one. It hides an axis with none. */
+const showsAnything = (trace) =>
+  Boolean(trace.showlegend || trace.yaxis) || trace.x?.length !== 1 || trace.x[0] !== null;
+
 async function draw(element) {
   const plot = plots.get(element);
   if (!plot?.figure || !element.clientWidth) return;
   const { figure } = plot;
-  const data = dressed(figure.data);
-  const sameTraces = element.data?.length === data.length;
-  plot.drawn = !state.held;
-  if (state.held && sameTraces && data.every(({ type }) => type === "scatter")) {
-    // Only the traces move, so the axes stay still under the hand.
+  const data = dressed(figure.data.filter(showsAnything));
+  const roster = figure.data.map(showsAnything).join();
+  const sameTraces = roster === plot.roster;
+  // Only the traces move, so the axes stay still under the hand.
+  const axesStay = state.held && element.data && data.every(({ type }) => type === "scatter");
+  Object.assign(plot, { roster, drawn: !state.held });
+  if (axesStay && sameTraces) {
     await Plotly.animate(element, { data }, AT_ONCE).catch(() => {});
   } else {
-    const layout = dressed(figure.layout);
+    const layout = axesStay ? element.layout : dressed(figure.layout);
     Object.assign(layout, { width: element.clientWidth, height: element.clientHeight });
     // On a touch screen, a drag has to scroll the page.
     if (matchMedia("(pointer: coarse)").matches) layout.dragmode = false;

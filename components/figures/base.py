@@ -1,7 +1,7 @@
 """The look that all figures share.
 
-During a drag the browser redraws only the traces, and only quickly if their number stays the same.
-So whatever moves is a trace, never a layout shape, and a trace with nothing to show stays, empty.
+During a drag the browser redraws only the traces, so whatever moves is a trace, never a layout
+shape. A trace with nothing to show may be left in, empty: the browser skips it.
 """
 
 import functools

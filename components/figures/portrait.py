@@ -74,14 +74,15 @@ def portrait(
 
 
 def threshold_lines(outlook: Outlook, span: tuple[float, float]) -> list[Trace]:
-    """Named at their top if there is just one pair, and they are far enough apart."""
+    """Named at their top if there is just one pair."""
     stops, starts = outlook.thresholds
     names = [" stop ", " start "] if len(stops) == 1 else []
-    ends = np.append(stops, starts)[: len(names)]
+    ends, top = np.append(stops, starts)[: len(names)], span[1] - 0.01 * (span[1] - span[0])
     return [
         verticals(stops, (0, 1.1), "", palette.NO_MEASURES, dash="dot"),
         verticals(starts, (0, 1.1), "", palette.MEASURES),
-        labels(ends, [span[1]] * len(names), names, ["bottom left", "bottom right"]),
+        labels(ends, [top] * len(names), names, ["bottom left", "bottom right"])
+        | {"cliponaxis": False},
     ]
 
 

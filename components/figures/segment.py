@@ -14,7 +14,6 @@ from ..narrative import resting_states
 from ..outlook import Outlook
 from ..progressive_map import MapAxis, slider_axis
 from .base import INFECTED_TITLE, SUSCEPTIBLE_TITLE, axis, band, figure, line, padded, points
-from .paths import coloured_path
 from .portrait import resting_marks, threshold_lines
 
 _SPREADS = 24
@@ -31,9 +30,8 @@ def segment_close_up(outlook: Outlook) -> Figure:
     s_span = padded(np.nanmin(s), np.nanmax(s), 0.2)
     if np.nanmin(s) == np.nanmax(s):
         s_span = 0.9 * s_span[0], 1.1 * s_span[1]
-    faint = {"showlegend": False, "opacity": 0.45}
-    run = [trace | faint for trace in coloured_path(outlook.path, "i", "s")]
-    traces = [*threshold_lines(outlook, s_span), *run, *marks]
+    run = line(outlook.path["i"], outlook.path["s"], "", palette.REFERENCE, width=1.3)
+    traces = [*threshold_lines(outlook, s_span), run, *marks]
     x = axis(INFECTED_TITLE, i_span, percent=True, nticks=4)
     y = axis(SUSCEPTIBLE_TITLE, s_span, percent=True)
 

@@ -89,7 +89,7 @@ def evaluate(
 def _outcomes(varied: Scenario, metric: str, max_steps: int) -> NDArray[np.void]:
     definition = METRICS[metric]
     if metric == "peak_i":
-        problem = dataclasses.replace(varied.peak_problem(), with_integrals=False)
+        problem = varied.peak_problem()._replace(with_integrals=False)
     else:
         problem = (varied.outbreak() if metric == "outbreak_peak" else None) or varied.problem()
     outcomes = solve_many(

@@ -1,6 +1,5 @@
 """Raising the backward model's R0 slowly and lowering it again, which traces its loop."""
 
-import dataclasses
 import math
 from typing import Any, NamedTuple
 
@@ -52,8 +51,7 @@ def slow_sweep(scenario: Backward, low: float, high: float) -> tuple[Leg, Leg]:
     usual = scenario.problem()
     horizon = DURATION / (scenario.mu + scenario.nu)
     numbers = (low, *usual.numbers[1:], high)
-    problem = dataclasses.replace(
-        usual,
+    problem = usual._replace(
         field=field,
         numbers=numbers,
         i=FLOOR,

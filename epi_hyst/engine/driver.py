@@ -24,6 +24,9 @@ _LEAST_TREND = 0.7
 _STIFF_STEPS = 12
 _STIFF, _NOT_STIFF = 1.0, 0.6
 
+# Errors in timing add up from wave to wave, so the tolerance tightens with this power of the count.
+_MANY_TURNS, _TIGHTENING = 50, 0.4
+
 _LOG_OF_NOTHING = -800.0
 
 
@@ -45,6 +48,7 @@ def start(w: Work, field: int, row: Floats, parts: Floats, tolerance: float) -> 
         w.floor[layout.INFECTIONS] = w.floor[layout.RESPONSE_TIME] = 1e100
     w.t, w.i, w.peak_i, w.peak_time, w.h = 0.0, i, i, 0.0, _FIRST_STEP
     w.best_h, w.refill, w.removed_at_start = _FIRST_STEP, row[layout.REFILL], 1 - w.y[layout.S] - i
+    w.step_tolerance, w.deepest_trough = tolerance, 1.0
     w.steps = w.rows = w.turns = w.switches = w.implicit = w.stiff_steps = 0
 
     load_density(w, parts)
@@ -85,7 +89,9 @@ def advance(w: Work, t_end: float, step_limit: int, tape: Floats) -> int:
         record_step(w, tape, t_start, h, turn, float(w.switches - switches))
 
         if turn < 0:
-            w.last_low = w.y[LOG_I]
+            w.last_low, w.deepest_trough = w.y[LOG_I], min(w.deepest_trough, w.i)
+            if w.turns > _MANY_TURNS and not seeking_limit:
+                w.step_tolerance = w.tolerance * (_MANY_TURNS / w.turns) ** _TIGHTENING
         elif turn > 0 and w.turns == 1 and w.i >= w.final_above:
             return layout.PEAKED
         elif turn > 0 and seeking_limit:

@@ -48,7 +48,7 @@ OUTCOME = np.dtype(
         for name in (
             *("peak_i", "peak_time", "final_i", "final_s", "infections", "intervention_time"),
             *("switches", "kind", "limit_i", "limit_s", "limit_p", "period", "i_min", "i_max"),
-            "out_of_steps",
+            *("deepest_trough", "out_of_steps"),
         )
     ]
 )

@@ -1,9 +1,8 @@
 """What the engine is asked to integrate. Any number may be an array, for many problems at once."""
 
-import dataclasses
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,8 +13,7 @@ from .layout import EXTRA, PART_WIDTH, Floats
 Part = tuple[Any, Any, Any, Any, Any, Any]
 
 
-@dataclasses.dataclass(frozen=True, slots=True)
-class Problem:
+class Problem(NamedTuple):
     field: Field
     numbers: Sequence[Any]
     """What the field reads as its `numbers`."""
@@ -57,10 +55,9 @@ def pack_parts(parts: Sequence[Part]) -> Floats:
 
 
 def _as_rows(columns: list[Any]) -> Floats:
-    lengths = [column.size for column in columns if isinstance(column, np.ndarray) and column.ndim]
-    if not lengths:
+    if np.ndarray not in set(map(type, columns)):
         return np.array([columns], dtype=np.float64)
-    rows = np.empty((max(lengths), len(columns)))
+    rows = np.empty((max(getattr(column, "size", 1) for column in columns), len(columns)))
     for index, column in enumerate(columns):
         rows[:, index] = column
     return rows

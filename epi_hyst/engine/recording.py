@@ -53,7 +53,7 @@ def report_horizon(w: Work, outcome: Any) -> None:
     outcome.final_i, outcome.final_s = _in_triangle(math.exp(w.y[LOG_I]), w.y[layout.S])
     outcome.infections = max(w.y[INFECTIONS], 0.0)
     outcome.intervention_time = min(max(w.y[RESPONSE_TIME], 0.0), w.t)
-    outcome.switches = w.switches
+    outcome.switches, outcome.deepest_trough = w.switches, w.deepest_trough
 
 
 @kernel

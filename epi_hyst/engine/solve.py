@@ -22,6 +22,7 @@ MAX_STEPS = 1_000_000
 SETTLING_STEPS = 300_000
 
 _OUTCOME_NAMES = OUTCOME.names or ()
+_BLANK_OUTCOME = np.full(len(_OUTCOME_NAMES), math.nan).view(OUTCOME)
 _NO_TAPE = np.empty((0, TAPE_WIDTH))
 _FIRST_TAPE_ROWS = 2048
 
@@ -69,15 +70,14 @@ def solve_many(
     rows, parts = problem.rows(), pack_parts(problem.parts)
     outcomes = blank_outcomes(max(len(rows), len(parts)))
     if settle:
-        rows[:, layout.HORIZON] = math.inf
-        rows[:, layout.WITH_INTEGRALS] = False
+        rows[:, layout.HORIZON], rows[:, layout.WITH_INTEGRALS] = math.inf, 0.0
     field = field_address(problem.field)
     _integrate(workspace(), field, rows, parts, tolerance, False, max_steps, _NO_TAPE, outcomes)
     return outcomes
 
 
 def blank_outcomes(count: int) -> NDArray[np.void]:
-    return np.full(count * len(_OUTCOME_NAMES), math.nan).view(OUTCOME)
+    return _BLANK_OUTCOME.repeat(count)
 
 
 class _Integration:

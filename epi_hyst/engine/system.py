@@ -33,11 +33,11 @@ def error_norm(w: Work) -> float:
     # On a steep branch a small error in ln I is a large one in p, which the memory would keep.
     moved = abs(w.y_next[LOG_I] - w.y[LOG_I]) + _FINEST_LOG_TOLERANCE
     steepness = abs(w.p_next - w.p) / moved
-    allowed = max(w.tolerance / (1 + 0.1 * steepness), _FINEST_LOG_TOLERANCE)
+    allowed = max(w.step_tolerance / (1 + 0.1 * steepness), _FINEST_LOG_TOLERANCE)
     worst = total = abs(w.error[LOG_I]) / allowed
     for c in range(1, w.size):
         size = max(abs(w.y[c]), abs(w.y_next[c])) + w.floor[c]
-        error = abs(w.error[c]) / (w.tolerance * size)
+        error = abs(w.error[c]) / (w.step_tolerance * size)
         worst = max(worst, error)
         total += error
     return worst if math.isfinite(total) else math.nan

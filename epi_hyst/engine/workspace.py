@@ -37,11 +37,11 @@ WORKSPACE = np.dtype(
         *_floats("numbers", shape=(MAX_NUMBERS,)),
         *_floats("floor", shape=(MAX_SIZE,)),
         # The solution at time t, and what it has done so far.
-        *_floats("t", "i", "p", "peak_i", "peak_time"),
+        *_floats("t", "i", "p", "peak_i", "peak_time", "deepest_trough"),
         *_floats("y", "slope", shape=(MAX_SIZE,)),
         *_integers("steps", "rows", "turns", "switches"),
         # The step being tried.
-        *_floats("h", "best_h", "p_next", "stiffness"),
+        *_floats("h", "best_h", "step_tolerance", "p_next", "stiffness"),
         *_integers("implicit", "stiff_steps"),
         *_floats("y_next", "slope_next", "trial", "error", shape=(MAX_SIZE,)),
         *_floats("stages", shape=(7, MAX_SIZE)),

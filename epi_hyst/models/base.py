@@ -1,7 +1,6 @@
 """What every model's scenario provides."""
 
 import dataclasses
-import functools
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, ClassVar, NamedTuple
 
@@ -159,8 +158,13 @@ def _in_reading_order(data: Mapping[str, Any]) -> dict[str, Any]:
 
 def patience(*rates: Any) -> Any:
     """`Problem.patience` for a model with these rates, of which any may be 0."""
-    scales = ((rate > 0) / (rate + 1e-30) for rate in rates)
-    return _PATIENT_TIME_SCALES * functools.reduce(np.maximum, scales, 1e-3)
+    slowest: Any = 1e-3
+    for rate in rates:
+        scale = (rate > 0) / (rate + 1e-30)
+        slowest = scale * (scale > slowest) + slowest * (
+            scale <= slowest
+        )  # np.maximum, but quicker
+    return _PATIENT_TIME_SCALES * slowest
 
 
 def ratio(numerator: float, denominator: float) -> float:

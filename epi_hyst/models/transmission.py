@@ -4,7 +4,6 @@ Rachinskii and Rouf, Dynamics of SIR model with heterogeneous response to interv
 with waning immunity added. Time is in infectious periods.
 """
 
-import dataclasses
 from collections.abc import Iterator
 from typing import Annotated, Any
 
@@ -120,11 +119,11 @@ class Transmission(Hysteretic):
     def outbreak(self) -> Problem:
         """From I = 0, which never grows, where there is no outbreak."""
         seed = _SEED * (self.r0_nat > 1)
-        return dataclasses.replace(self.problem(), i=seed, s=1.0, relays_on=False, final_above=0.0)
+        return self.problem()._replace(i=seed, s=1.0, relays_on=False, final_above=0.0)
 
     def peak_problem(self) -> Problem:
         final_above, refill = self._first_peak_is_highest_above(), self.rho + self.waning
-        return dataclasses.replace(self.problem(), final_above=final_above, refill=refill)
+        return self.problem()._replace(final_above=final_above, refill=refill)
 
     def _first_peak_is_highest_above(self) -> Any:
         """The trough bound of docs/architecture.md.

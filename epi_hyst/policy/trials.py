@@ -1,6 +1,5 @@
 """Trying many variations of a scenario at once, on every core."""
 
-import dataclasses
 import os
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -51,7 +50,7 @@ def try_all(
         varied = scenario.unchecked({path: all_[hand::hands] for path, all_ in columns.items()})
         problem = varied.peak_problem() if peak_only else varied.problem()
         final_above = np.minimum(problem.final_above, np.nextafter(give_up_above, np.inf))
-        problem = dataclasses.replace(problem, final_above=final_above)
+        problem = problem._replace(final_above=final_above)
         found[hand::hands] = solve_many(
             problem, settle=False, tolerance=tolerance, max_steps=max_steps
         )

@@ -94,7 +94,7 @@ def grid_of_starts(scenario: Scenario, side: int, everywhere: bool) -> tuple[Flo
 
 
 def endings(scenario: Scenario, i: Floats, s: Floats) -> NDArray[np.void]:
-    problem = dataclasses.replace(scenario.problem(), i=i, s=s)
+    problem = scenario.problem()._replace(i=i, s=s)
     outcomes = solve_many(problem, settle=True, tolerance=_TOLERANCE, max_steps=_MOST_STEPS)
     return outcomes[list(ENDING.names or ())].astype(ENDING)
 
@@ -127,7 +127,7 @@ def peaks(trajectory: Trajectory) -> Floats:
 def affordable_side(scenario: Scenario) -> int:
     """The side of a grid that takes a moment, judged by the scenario's own start."""
     problem = scenario.problem()
-    problem = dataclasses.replace(problem, i=problem.i or 1e-4, s=min(problem.s, 1 - 1e-4))
+    problem = problem._replace(i=problem.i or 1e-4, s=min(problem.s, 1 - 1e-4))
     cost_of_a_step = max((problem.size / _USUAL_SIZE) ** 2, 1)
     for steps, side in _SIDES:
         most = int(steps / cost_of_a_step)
