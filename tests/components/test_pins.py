@@ -1,9 +1,9 @@
 import base64
-import json
+from pathlib import Path
 
 import pytest
 from epi_hyst.components.live import Page, Request
-from epi_hyst.components.pins import PIN_ACTIONS, pinned, read_pins
+from epi_hyst.components.pins import PIN_ACTIONS, pinned
 
 import epi_hyst
 from epi_hyst.models import MODELS
@@ -11,13 +11,7 @@ from epi_hyst.scenario import as_text, to_paths
 
 PAGE = Page("any", "/", "Any", layout=str, views={})
 DEFAULT = epi_hyst.load({})
-# As the first release wrote it. Every later release has to read it.
-SAVED = """{"version": 1, "pins": [{"name": "Früh", "scenario": {
-  "version": 1, "model": "transmission", "r0_nat": 2.5, "r0_int": 0.9, "rho": 0.00024,
-  "waning": 0.02, "density": {"shape": "relay", "i_nat": 0.01, "i_int": 0.03},
-  "initial": {"i": 0.0001, "s": 0.9999, "relays": "off"}, "horizon": 52,
-  "setting": {"population": 500000, "infectious_days": 7,
-    "hospital_share": 0.02, "beds": 400}}}]}"""
+SAVED = (Path(__file__).parents[1] / "released/pins-1.json").read_text("utf-8")
 
 
 def request(query, scenario=DEFAULT, **argument):
@@ -73,12 +67,6 @@ def test_pins_come_back_from_a_file_and_join_those_held():
     assert query["pins.2.name"] == '=<b>%{x} "é"'
     assert opened({}, text) == opened(query, text) == query
     assert [pin.name for pin in pinned(request(opened(query, SAVED)))][2:] == ["Scenario 3", "Früh"]
-
-
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
-def test_the_first_format_still_opens(encoding):
-    ((name, scenario),) = read_pins(SAVED.encode(encoding))
-    assert (name, scenario.to_dict()) == ("Früh", json.loads(SAVED)["pins"][0]["scenario"])
 
 
 @pytest.mark.parametrize(
