@@ -15,6 +15,7 @@ def number(value: float | None, digits: int = 3) -> str:
         return f"{float(mantissa):g} × 10{str(int(exponent)).translate(_SUPERSCRIPT)}".replace(
             "-", "−"
         )
+    value += 0.0  # turns −0 into 0
     rounded = float(f"{value:.{digits}g}")
     text = f"{value:,.0f}" if abs(rounded) >= 10 ** (digits - 1) else f"{rounded:g}"
     return text.replace("-", "−")

@@ -5,7 +5,9 @@ import { isInvalid, report } from "./problems.mjs";
 import { call, prefix } from "./server.mjs";
 import { dataFor, state } from "./state.mjs";
 
-const NOT_DONE = { message: "The server did not answer, so nothing was changed. Please try again." };
+const NOT_DONE = {
+  message: "The server did not answer, so nothing was changed. Please try again.",
+};
 
 const waiting = [];
 
@@ -41,7 +43,10 @@ async function run(name, argument) {
   const reply = await send(query)
     .catch(() => send(query))
     .catch(() => ({ problem: NOT_DONE }));
-  report("action", reply.problem && { path: argument.path, ...reply.problem, control: argument.path });
+  report(
+    "action",
+    reply.problem && { path: argument.path, ...reply.problem, control: argument.path },
+  );
   if (reply.scenario && query === state.goodQuery) state.query = query;
   await applyReply(reply);
 }

@@ -15,19 +15,24 @@ export function listenToChart(element, perform) {
   };
 
   // Plotly covers the page while the button is down, so the release is heard on the window.
-  element.addEventListener("pointerdown", (down) => {
-    clearTimeout(timer);
-    pressed = { at: down.timeStamp, single: !(down.timeStamp - pressed?.at < DOUBLE_CLICK_MS) };
-    if (down.button !== 0 || !down.target.closest(".nsewdrag[data-subplot=xy]")) return;
-    const area = down.target.getBoundingClientRect();
-    const released = (up) => {
-      if (Math.hypot(up.clientX - down.clientX, up.clientY - down.clientY) > CLICK_SLOP_PX) return;
-      const { xaxis, yaxis } = element._fullLayout;
-      const [x, y] = [xaxis.p2d(up.clientX - area.left), yaxis.p2d(up.clientY - area.top)];
-      if (element.dataset.clickAnywhere) click(element.dataset.clickAnywhere, { x, y });
-    };
-    addEventListener("pointerup", released, { once: true });
-  }, true);
+  element.addEventListener(
+    "pointerdown",
+    (down) => {
+      clearTimeout(timer);
+      pressed = { at: down.timeStamp, single: !(down.timeStamp - pressed?.at < DOUBLE_CLICK_MS) };
+      if (down.button !== 0 || !down.target.closest(".nsewdrag[data-subplot=xy]")) return;
+      const area = down.target.getBoundingClientRect();
+      const released = (up) => {
+        if (Math.hypot(up.clientX - down.clientX, up.clientY - down.clientY) > CLICK_SLOP_PX)
+          return;
+        const { xaxis, yaxis } = element._fullLayout;
+        const [x, y] = [xaxis.p2d(up.clientX - area.left), yaxis.p2d(up.clientY - area.top)];
+        if (element.dataset.clickAnywhere) click(element.dataset.clickAnywhere, { x, y });
+      };
+      addEventListener("pointerup", released, { once: true });
+    },
+    true,
+  );
 
   element.on("plotly_click", ({ points: [{ x, y, customdata }] }) => {
     if (element.dataset.click) click(element.dataset.click, { x, y, custom: customdata });

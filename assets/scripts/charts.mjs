@@ -7,26 +7,34 @@ import { placeMarkers } from "./markers.mjs";
 import { bus, state } from "./state.mjs";
 
 const CONFIG = { displayModeBar: false, showTips: false, doubleClick: "reset", typesetMath: false };
-const AT_ONCE = { transition: { duration: 0 }, frame: { duration: 0, redraw: false }, mode: "immediate" };
+const AT_ONCE = {
+  transition: { duration: 0 },
+  frame: { duration: 0, redraw: false },
+  mode: "immediate",
+};
 const IDLE_MS = 120;
 
 /** For each plot: its latest `figure`, whether that is fully `drawn`, and whether it is `visible`. */
 const plots = new Map();
 let onAction;
 
-const sight = new IntersectionObserver((entries) => {
-  for (const { target, isIntersecting, intersectionRatio } of entries) {
-    const plot = plots.get(target);
-    if (!plot) continue;
-    plot.visible = isIntersecting && intersectionRatio >= 0.1;
-    if (plot.visible && !plot.drawn) draw(target);
-  }
-}, { threshold: [0, 0.1] });
+const sight = new IntersectionObserver(
+  (entries) => {
+    for (const { target, isIntersecting, intersectionRatio } of entries) {
+      const plot = plots.get(target);
+      if (!plot) continue;
+      plot.visible = isIntersecting && intersectionRatio >= 0.1;
+      if (plot.visible && !plot.drawn) draw(target);
+    }
+  },
+  { threshold: [0, 0.1] },
+);
 
 const sizes = new ResizeObserver((entries) => {
   for (const { target } of entries) {
     const { width, height } = target._fullLayout ?? {};
-    const resized = Math.abs(width - target.clientWidth) + Math.abs(height - target.clientHeight) > 2;
+    const resized =
+      Math.abs(width - target.clientWidth) + Math.abs(height - target.clientHeight) > 2;
     if (resized && plots.has(target)) draw(target);
   }
 });
@@ -87,11 +95,14 @@ async function catchUp() {
   if (catchingUp) return;
   catchingUp = true;
   const next = (visible) =>
-    [...plots].find(([element, plot]) => plot.figure && !plot.drawn && plot.visible === visible && element.clientWidth)?.[0];
+    [...plots].find(
+      ([element, plot]) =>
+        plot.figure && !plot.drawn && plot.visible === visible && element.clientWidth,
+    )?.[0];
   while (!state.held && (next(true) ?? next(false))) {
     document.body.dataset.drawing = "";
     await sleep(IDLE_MS);
-    for (let element; !state.held && (element = next(true)); ) await draw(element);
+    for (let element; !state.held && (element = next(true));) await draw(element);
     const awaitingReplies = document.getElementById("page").ariaBusy === "true";
     if (!state.held && !awaitingReplies && next(false)) await draw(next(false));
   }

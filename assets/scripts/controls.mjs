@@ -17,7 +17,11 @@ let typing = null;
 
 export function startControls() {
   const onUser = (type, selector, handle) =>
-    delegate(type, `.control ${selector}`, (field) => filling || handle(field, field.closest(".control")));
+    delegate(
+      type,
+      `.control ${selector}`,
+      (field) => filling || handle(field, field.closest(".control")),
+    );
 
   onUser("pointerdown", "[type=range]", (slider) => {
     inHand = slider;
@@ -123,7 +127,9 @@ function setField(field, text) {
     if (String(field.checked) !== text) field.click();
   } else if (field.value !== text) {
     Object.getOwnPropertyDescriptor(field.constructor.prototype, "value").set.call(field, text);
-    field.dispatchEvent(new Event(field.tagName === "SELECT" ? "change" : "input", { bubbles: true }));
+    field.dispatchEvent(
+      new Event(field.tagName === "SELECT" ? "change" : "input", { bubbles: true }),
+    );
   }
   filling = false;
 }

@@ -25,5 +25,9 @@ export async function render(id, children) {
   if (!target) return;
   const token = ++renders;
   window.dash_clientside.set_props(id, { children, "data-render": token });
-  await until(() => !(Number(document.getElementById(id)?.dataset.render ?? 0) < token) || !document.getElementById(id));
+  await until(
+    () =>
+      !(Number(document.getElementById(id)?.dataset.render ?? 0) < token) ||
+      !document.getElementById(id),
+  );
 }

@@ -22,18 +22,23 @@ export function placeMarkers(element) {
   if (moment && staircase) shapes.push(...staircaseShapes(layout, moment.corners));
   for (const { x, y, yaxis = "yaxis" } of moment ? track : []) {
     const [cx, cy] = [pixel(layout.xaxis, moment[x]), pixel(layout[yaxis], moment[y])];
-    if (cx.inside && cy.inside) shapes.push(shape("circle", "now", { cx: cx.at, cy: cy.at, r: 5.5 }));
+    if (cx.inside && cy.inside)
+      shapes.push(shape("circle", "now", { cx: cx.at, cy: cy.at, r: 5.5 }));
   }
   if (marker && !marker.y) {
     const { at, inside } = pixel(layout.xaxis, Number(state.query[marker.x]));
     const { t, h } = layout._size;
     if (inside) shapes.push(shape("line", "here-line", { x1: at, x2: at, y1: t, y2: t + h }));
   } else if (marker) {
-    const [cx, cy] = ["x", "y"].map((name) => pixel(layout[`${name}axis`], Number(state.query[marker[name]])));
+    const [cx, cy] = ["x", "y"].map((name) =>
+      pixel(layout[`${name}axis`], Number(state.query[marker[name]])),
+    );
     const kind = cx.inside && cy.inside ? "here" : "here outside";
-    if (!Number.isNaN(cx.at + cy.at)) shapes.push(shape("circle", kind, { cx: cx.at, cy: cy.at, r: 6.5 }));
+    if (!Number.isNaN(cx.at + cy.at))
+      shapes.push(shape("circle", kind, { cx: cx.at, cy: cy.at, r: 6.5 }));
   }
-  const overlay = element.querySelector(":scope > .markers") ?? element.appendChild(shape("svg", "markers"));
+  const overlay =
+    element.querySelector(":scope > .markers") ?? element.appendChild(shape("svg", "markers"));
   overlay.replaceChildren(...shapes);
 }
 
@@ -53,11 +58,14 @@ function staircaseShapes({ xaxis, yaxis }, corners) {
     steps.push([...point]);
   });
   steps.push([corners.at(-1), corners.at(-1)]);
-  const path = (points) => points.map(([x, y]) => `${pixel(xaxis, x).at},${pixel(yaxis, y).at}`).join(" ");
+  const path = (points) =>
+    points.map(([x, y]) => `${pixel(xaxis, x).at},${pixel(yaxis, y).at}`).join(" ");
   const onEdge = steps.findLastIndex(([x]) => x === 0);
   const diagonalEnd = Math.min(corners.at(-1), xaxis.range[1], yaxis.range[1]);
   return [
-    shape("polygon", "relays-on", { points: path([...steps.slice(onEdge), [diagonalEnd, diagonalEnd], [0, 0]]) }),
+    shape("polygon", "relays-on", {
+      points: path([...steps.slice(onEdge), [diagonalEnd, diagonalEnd], [0, 0]]),
+    }),
     shape("polyline", "staircase", { points: path(steps.slice(onEdge)) }),
   ];
 }

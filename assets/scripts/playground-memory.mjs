@@ -16,7 +16,8 @@ export function extended(turns, level) {
  */
 export function replay(people, turns) {
   const on = people.map(() => false);
-  const inOrder = (level) => people.map((person, n) => [level(person), n]).sort(([a], [b]) => a - b);
+  const inOrder = (level) =>
+    people.map((person, n) => [level(person), n]).sort(([a], [b]) => a - b);
   const starts = inOrder(([, start]) => start);
   const stops = inOrder(([stop]) => stop).reverse();
   let count = 0;

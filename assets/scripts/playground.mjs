@@ -63,7 +63,7 @@ async function follow(levels) {
   for (const [n, to] of levels.slice(1).entries()) {
     const [from, began] = [levels[n], performance.now()];
     const duration = (CROSSING_MS * Math.abs(to - from)) / state.data.playground.highest;
-    for (let share = 0; share < 1; ) {
+    for (let share = 0; share < 1;) {
       await nextFrame();
       if (tour !== levels) return;
       share = isStill ? 1 : Math.min((performance.now() - began) / duration, 1);
@@ -92,7 +92,10 @@ async function draw() {
   const first = Math.max(turns.length - TURNS_DRAWN, 0);
   const slots = Math.max(turns.length - 1 - first, FEWEST_SLOTS);
   const moves = turns.map((level, n) => [(n - first) / slots, level]);
-  const past = (isKept) => moves.filter((_, n) => n > 0 && n >= first && n < turns.length - 1 && kept.includes(n) === isKept);
+  const past = (isKept) =>
+    moves.filter(
+      (_, n) => n > 0 && n >= first && n < turns.length - 1 && kept.includes(n) === isKept,
+    );
   const points = {
     on: people.filter((_, n) => on[n]),
     off: people.filter((_, n) => !on[n]),
@@ -106,7 +109,10 @@ async function draw() {
   const [level, share] = [turns.at(-1), count / people.length];
   const reading = `At ${percent(level)} infected, ${count} of ${people.length} ${count === 1 ? "is" : "are"} responding.`;
   const levels = kept.map((n) => percent(turns[n]));
-  const listed = levels.length > 6 ? `${levels.slice(0, 6).join(", ")} and ${levels.length - 6} more` : levels.join(", ");
+  const listed =
+    levels.length > 6
+      ? `${levels.slice(0, 6).join(", ")} and ${levels.length - 6} more`
+      : levels.join(", ");
   const memory = kept.length ? `Turns remembered: ${listed}.` : "No turn is remembered.";
   const summaries = {
     people: reading,
@@ -117,7 +123,11 @@ async function draw() {
   showMoment({ i: level, p: share, turn: moves.at(-1)[0], corners: corners(turns, false) });
   const charts = Object.entries(figures).map(([id, figure]) => [
     id,
-    { ...figure, summary: summaries[id], data: figure.data.map((trace) => filled(trace, points[trace.meta])) },
+    {
+      ...figure,
+      summary: summaries[id],
+      data: figure.data.map((trace) => filled(trace, points[trace.meta])),
+    },
   ]);
   await drawCharts(Object.fromEntries(charts));
 }
@@ -125,6 +135,8 @@ async function draw() {
 /** An empty trace keeps its place in the legend, so that the charts stay still. */
 function filled(trace, points) {
   if (!points) return trace;
-  const [x, y] = [0, 1].map((side) => (points.length ? points.map((point) => point[side]) : [null]));
+  const [x, y] = [0, 1].map((side) =>
+    points.length ? points.map((point) => point[side]) : [null],
+  );
   return { ...trace, x, y, showlegend: Boolean(trace.name) };
 }

@@ -16,7 +16,8 @@ export function report(source, problem) {
 }
 
 export const isInvalid = () =>
-  state.query !== state.goodQuery && [...problems].some(([from, { path }]) => from !== "action" && path);
+  state.query !== state.goodQuery &&
+  [...problems].some(([from, { path }]) => from !== "action" && path);
 
 export function markStale(ids, stale) {
   for (const id of ids) document.getElementById(id)?.classList.toggle("stale", stale);

@@ -53,20 +53,34 @@ function show() {
   if (!timeline || !slider) return showMoment(null);
   const { t, i } = timeline;
   const time = t[0] + position * (t.at(-1) - t[0]);
-  const before = Math.max(Math.min(t.findLastIndex((sample) => sample <= time), t.length - 2), 0);
+  const before = Math.max(
+    Math.min(
+      t.findLastIndex((sample) => sample <= time),
+      t.length - 2,
+    ),
+    0,
+  );
   const share = (time - t[before]) / (t[before + 1] - t[before]) || 0;
   const columns = Object.entries(timeline).filter(([, column]) => Array.isArray(column));
-  const between = (column) => column[before] + Math.min(share, 1) * (column[before + 1] - column[before]);
+  const between = (column) =>
+    column[before] + Math.min(share, 1) * (column[before + 1] - column[before]);
   const moment = Object.fromEntries(columns.map(([name, column]) => [name, between(column)]));
-  showMoment({ ...moment, corners: corners([...i.slice(0, before + 1), moment.i], timeline.relays_on) });
+  showMoment({
+    ...moment,
+    corners: corners([...i.slice(0, before + 1), moment.i], timeline.relays_on),
+  });
 
   const round = (value) => Number(value.toPrecision(3));
   const responding = "p" in moment ? ` · ${Math.round(100 * moment.p)}% responding` : "";
-  const reading = `t = ${round(time)} · ${round(100 * moment.i)}% infected${responding}`;
+  const infected = moment.i > 0 && moment.i < 1e-6 ? "< 0.0001" : round(100 * moment.i);
+  const reading = `t = ${round(time)} · ${infected}% infected${responding}`;
   document.querySelector(".scrubber .reading").textContent = reading;
   slider.setAttribute("aria-valuetext", reading);
   // React owns the slider, and keeps a new value only if it arrives as an event.
-  Object.getOwnPropertyDescriptor(HTMLInputElement.prototype, "value").set.call(slider, position * slider.max);
+  Object.getOwnPropertyDescriptor(HTMLInputElement.prototype, "value").set.call(
+    slider,
+    position * slider.max,
+  );
   slider.dispatchEvent(new CustomEvent("input", { bubbles: true, detail: "follow" }));
 }
 

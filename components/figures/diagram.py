@@ -26,7 +26,9 @@ def diagram(scenario: Scenario, progress: Progress, *, log: bool = False) -> Fig
     level = progress.finest()
     x, found = level.x, np.ascontiguousarray(level.values[0]).view(DIAGRAM_POINT)[:, 0]
     names = ("limit_i", "i_min", "i_max", "segment", "stable", "unstable")
-    span = _span(np.concatenate([found[name].ravel() for name in names]), log)
+    levels = np.concatenate([found[name].ravel() for name in names])
+    log = log and bool(np.any(levels > LOG_FLOOR))  # if all die out, 0 must be on the axis
+    span = _span(levels, log)
     limit, i_min, i_max, segment, stable, unstable = (
         np.maximum(found[name], LOG_FLOOR * log) for name in names
     )
@@ -62,9 +64,11 @@ def diagram(scenario: Scenario, progress: Progress, *, log: bool = False) -> Fig
         _summary(scenario, progress, x, found),
         traces,
         map_axis(scenario, progress.x) | {"showgrid": True},
-        axis("Infected in the long run", span, log=log, percent=True, domain=[0, 0.62]),
+        axis("Long-run I", span, log=log, percent=True, domain=[0, 0.6]),
         uirevision=repr((progress.x, log)),
-        yaxis2=axis("Peak infected", _span(found["peak_i"], False), percent=True, domain=[0.68, 1]),
+        yaxis2=axis(
+            "Peak I", _span(found["peak_i"], False), percent=True, domain=[0.7, 1], nticks=4
+        ),
     ) | {"marker": {"x": progress.x.path}}
 
 

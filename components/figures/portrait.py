@@ -113,7 +113,7 @@ def _extreme_equilibria(scenario: Hysteretic, outlook: Outlook) -> list[Trace]:
     if segment := outlook.summary["segment"]:
         segment_i = np.array([segment["i_low"], segment["i_high"]])
         segment_s = scenario.equilibrium_s(scenario.equilibrium_response(segment_i))
-    names = ["  E_nat", "E_int  "][: len(p)]
+    names = ["\u2003E_nat", "E_int\u2003"][: len(p)]
     hover = {"hoverinfo": "x+y"}
     return [
         line(segment_i, segment_s, "Segment", palette.EQUILIBRIUM, width=5),

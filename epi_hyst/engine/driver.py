@@ -25,7 +25,7 @@ _STIFF_STEPS = 12
 _STIFF, _NOT_STIFF = 1.0, 0.6
 
 # Errors in timing add up from wave to wave, so the tolerance tightens with this power of the count.
-_MANY_TURNS, _TIGHTENING = 50, 0.4
+_MANY_TURNS, _TIGHTENING = 20, 0.22
 
 _LOG_OF_NOTHING = -800.0
 

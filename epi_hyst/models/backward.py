@@ -84,6 +84,10 @@ class Backward(Scenario):
     def columns(self, i: Floats, s: Floats, p: Floats, extra: Floats) -> dict[str, Floats]:
         return {"r": (1 - s - i).clip(0), "beta": self.beta * (1 + self.boost * i)}
 
+    def infection_free(self) -> Equilibrium:
+        rates = sorted([self.beta - self.mu - self.nu, -self.mu - self.waning], reverse=True)
+        return Equilibrium(0.0, 1.0, rates[0] < 0, tuple(rates))
+
     def equilibria(self) -> list[Equilibrium]:
         r0, chi = self.r0(), self.chi
         if not 0 < r0 < math.inf or math.isinf(self.epsilon):

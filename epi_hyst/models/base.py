@@ -141,6 +141,10 @@ class Scenario(Group):
         """The problem whose peak is the outbreak peak, for a model that defines one."""
         return None
 
+    def infection_free(self) -> Equilibrium | None:
+        """With its eigenvalues, where the model works them out."""
+        return None
+
     def peak_problem(self) -> Problem:
         """`problem`, stopping early where the peak so far provably stays the highest."""
         return self.problem()

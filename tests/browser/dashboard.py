@@ -98,7 +98,8 @@ class Dashboard:
         return self.page.locator(f"#{element}").inner_text()
 
     def traces(self, chart):
-        return self.page.locator(f"#{chart}").evaluate("plot => plot.data")
+        """Of the figure that was last drawn."""
+        return self.page.locator(f"#{chart}").evaluate("plot => plot.figure.data")
 
     def query(self):
         """What the address holds, once it has caught up."""

@@ -131,7 +131,8 @@ def test_zooming_recomputes_and_a_double_click_goes_back(dashboard):
         assert ranges(dashboard.settle()) == [0, high, 0.001, 0.1]
         assert np.array_equal(cells(dashboard), before, equal_nan=True) == (high == 0.05)
         for chart in ("map", "diagram"):
-            shown = dashboard.page.locator(f"#{chart}").evaluate("p => p._fullLayout.xaxis.range")
+            plot = dashboard.settle().page.locator(f"#{chart}")
+            shown = plot.evaluate("plot => plot._fullLayout.xaxis.range")
             assert shown == pytest.approx([-high / 30, high + high / 30])
 
 

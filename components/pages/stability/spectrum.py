@@ -4,7 +4,7 @@ from typing import Any
 
 from dash import html
 
-from epi_hyst.models import Backward, Information, Scenario
+from epi_hyst.models import Scenario
 from epi_hyst.models.base import Equilibrium
 
 from ... import widgets
@@ -16,6 +16,8 @@ _ROUNDING = 1e-13
 
 def local_verdict(scenario: Scenario) -> str:
     points = _equilibria(scenario)
+    if not points:
+        return "Not known"
     if len(points) == 1:
         return "Dying out is stable" if points[0].stable else "No endemic equilibrium"
     if len(points) == 2 and not points[0].stable:
@@ -35,12 +37,8 @@ def spectrum(scenario: Scenario) -> list[Any]:
 
 def _equilibria(scenario: Scenario) -> list[Equilibrium]:
     """The infection-free one first."""
-    if isinstance(scenario, Information):
-        return [scenario.infection_free(), *scenario.equilibria()]
-    assert isinstance(scenario, Backward)
-    invasion, recovery = scenario.beta - scenario.mu - scenario.nu, -scenario.mu - scenario.waning
-    rates = sorted([invasion, recovery], reverse=True)
-    return [Equilibrium(0.0, 1.0, rates[0] < 0, tuple(rates)), *scenario.equilibria()]
+    points = scenario.infection_free(), *(scenario.equilibria() or ())
+    return [point for point in points if point and point.eigenvalues]
 
 
 def _character(point: Equilibrium) -> str:

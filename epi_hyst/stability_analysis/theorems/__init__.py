@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ...models import Scenario
-from ..certificate import Certificate
+from ..certificate import Certificate, Check
 from . import backward, information, transmission, vaccination
 
 _THEOREMS: dict[str, Callable[[Any], Certificate]] = {
@@ -16,4 +16,9 @@ _THEOREMS: dict[str, Callable[[Any], Certificate]] = {
 
 
 def certify(scenario: Scenario) -> Certificate:
-    return _THEOREMS[scenario.model](scenario)
+    return _THEOREMS.get(scenario.model, _no_theorem)(scenario)
+
+
+def _no_theorem(scenario: Scenario) -> Certificate:
+    known = Check("A theorem is known", "a theorem for the model", "there is none", False)
+    return Certificate("No theorem", "It would be sure to settle.", [known])
