@@ -6,12 +6,17 @@ import json
 from typing import Annotated, Any
 
 from epi_hyst.errors import InputError
+from epi_hyst.models import Scenario
 from epi_hyst.parameters import Group, Number, Text
-from epi_hyst.scenario import changed, from_json, load
+from epi_hyst.scenario import changed, from_json, load, to_paths
 from epi_hyst.validation import MAX_ROWS, refuse
 
 from .live import Download, Handler, Reply, Request
 from .presets import PRESETS
+
+# The browser keeps each model and shape as it was left, so that trying another loses nothing.
+_SET_ASIDE = "set-aside"
+_TELLING_TOP = 0.06
 
 
 class Setting(Group):
@@ -46,20 +51,44 @@ def _restructure(request: Request) -> Reply:
     changes: dict[str, Any] = {setting.path: setting.value}
     if changes.get("structure") == "sis":
         changes["initial.s"] = 1 - request.scenario.initial.i
-    return Reply(scenario=changed(request.scenario, changes))
+    old, new = request.scenario, changed(request.scenario, changes)
+    aside = request.data.get(_SET_ASIDE)
+    aside = aside if isinstance(aside, dict) else {}
+    if new.model != old.model:
+        new = load(aside[new.model]) if isinstance(aside.get(new.model), dict) else new
+    elif _shape(new) != _shape(old):
+        new = _with_fields_restored(old, new, aside.get(_shape(new)))
+    kept = {old.model: old.to_dict(), _shape(old): old.to_dict().get("density")}
+    return Reply(scenario=new, data={_SET_ASIDE: aside | kept})
+
+
+def _shape(scenario: Scenario) -> str:
+    return f"{scenario.model} {to_paths(scenario).get('density.shape')}"
+
+
+def _with_fields_restored(old: Scenario, new: Scenario, earlier: Any) -> Scenario:
+    """Fields that both shapes have carry over. The rest are as this shape last had them."""
+    before, after = old.to_dict()["density"], new.to_dict()["density"]
+    if isinstance(earlier, dict):
+        after |= {name: value for name, value in earlier.items() if name not in before}
+    elif "top" in after and "top" not in before:
+        after["top"] = _TELLING_TOP  # with the default of 1, hardly anyone responds
+    return load(new.to_dict() | {"density": after})
 
 
 def _rows(request: Request) -> tuple[dict[str, Any], list[Any], int]:
     data, row = request.scenario.to_dict(), request.checked(Row)
     rows = data.get("density", {}).get(row.field)
-    if not isinstance(rows, list) or row.index >= len(rows):
+    if not isinstance(rows, list) or row.index >= len(rows) or not isinstance(rows[0], dict):
         raise InputError("The density has no such row.")
     return data, rows, row.index
 
 
 def _add_row(request: Request) -> Reply:
     data, rows, _ = _rows(request)
-    rows.append(rows[-1])
+    last = rows[-1]
+    room = min(1.5, 1 / last["i_int"])
+    rows.append(last | {end: float(f"{room * last[end]:.12g}") for end in ("i_nat", "i_int")})
     return Reply(scenario=load(data))
 
 
@@ -76,7 +105,7 @@ def _save(request: Request) -> Reply:
 
 SCENARIO_ACTIONS = {
     "preset": Handler(_preset),
-    "restructure": Handler(_restructure),
+    "restructure": Handler(_restructure, needs=(_SET_ASIDE,)),
     "add-row": Handler(_add_row),
     "remove-row": Handler(_remove_row),
     "save": Handler(_save),

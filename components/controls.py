@@ -37,6 +37,7 @@ def control(
         data_default=None if default is None else as_text(default),
         data_wired=action,
         data_relayout=relayout or None,
+        data_shares_with=_SHARES_WITH.get(path),
     )
     label = html.Label(_label(parameter, context), htmlFor=name, id=f"{name}-label")
     heading = [label, *_help(parameter)]
@@ -65,12 +66,14 @@ def option(request: Request, name: str, parameter: Parameter | None = None, **ho
 
 
 def chooser(path: str, label: str, options: Mapping[str, str], action: str) -> html.Div:
-    """A menu of things to do, which goes back to its prompt after each choice."""
+    """A menu of things to do, which shows the last choice until something else changes."""
     choice = Choice(label, options={"prompt": "Choose…", **options})
     return control(path, choice, default="prompt", action=action)
 
 
 _STOPS = 400
+# These add up to at most 1, so the second gives way to the first.
+_SHARES_WITH = {"initial.i": "initial.s"}
 _TYPED: dict[str, Any] = {"size": "sm", "debounce": True, "autocomplete": "off"}
 
 

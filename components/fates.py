@@ -52,12 +52,6 @@ def position(fate: Fate, i: Floats) -> Floats:
     return ((i - low) / (high - low)).clip(0, 1) if high > low else np.full_like(i, 0.5)
 
 
-def told_apart(low: float, high: float) -> list[str]:
-    """Two shares, with as many digits as it takes for them to differ."""
-    spellings = ([percent(low, digits), percent(high, digits)] for digits in range(3, 7))
-    return next((both for both in spellings if both[0] != both[1]), [percent(low, 3)] * 2)
-
-
 def _resting(scenario: Scenario, starts: Starts, basins: list[Basin]) -> list[Fate]:
     if basins and (starts.segment or len(basins) > len(_RESTING_SYMBOLS)):
         members = np.concatenate([basin.members for basin in basins])

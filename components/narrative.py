@@ -1,5 +1,8 @@
 """What a run does, in plain words."""
 
+import numpy as np
+
+from epi_hyst.engine.layout import T_END, TURN
 from epi_hyst.models import Hysteretic
 
 from .outlook import Outlook
@@ -7,6 +10,7 @@ from .words import number, percent
 
 # Without a setting, troughs are judged against a population of this size.
 _ASSUMED_POPULATION = 1e6
+_ALIKE = 1.001
 
 
 def story(outlook: Outlook) -> str:
@@ -19,6 +23,10 @@ def story(outlook: Outlook) -> str:
         opening = f"Never rises above its starting {peak} infected"
     elif time == scenario.horizon:
         opening = f"Is still rising, at {peak} infected, {after}"
+    elif summary["peak_i"] <= outlook.attractor.get("i_max", 0) * _ALIKE and _earlier_waves(
+        outlook
+    ):
+        opening = f"Builds up in waves to {peak} infected"
     else:
         opening = f"Peaks at {peak} infected {after}"
     return f"{opening}, then {ending(outlook)}."
@@ -31,7 +39,7 @@ def ending(outlook: Outlook) -> str:
         period = f"{number(attractor['period'], 2)} {outlook.scenario.time_unit}"
         return f"cycles between {swing} every {period}"
     if attractor["kind"] == "endemic":
-        return f"settles at {percent(attractor['i'])}{_who_responds(outlook.limit_response)}"
+        return f"settles at {percent(attractor['i'])}{_who_responds(outlook)}"
     if attractor["kind"] == "infection-free":
         return "dies out"
     return "keeps changing for too long to tell where it ends"
@@ -67,8 +75,19 @@ def trough_warning(outlook: Outlook) -> str:
     )
 
 
-def _who_responds(p: float | None) -> str:
-    if p is None:
+def _earlier_waves(outlook: Outlook) -> bool:
+    turns = outlook.run.trajectory.turns
+    return bool(np.any(turns[turns[:, TURN] > 0, T_END] < outlook.summary["peak_time"]))
+
+
+def _who_responds(outlook: Outlook) -> str:
+    """Empty where responding changes nothing."""
+    p, scenario = outlook.limit_response, outlook.scenario
+    if (
+        p is None
+        or not isinstance(scenario, Hysteretic)
+        or not np.ptp(scenario.output_at(np.arange(2)))
+    ):
         return ""
     if p < 1e-9 or p > 1 - 1e-9:
         return f", with {'nobody' if p < 0.5 else 'everyone'} responding"

@@ -9,7 +9,7 @@ import numpy as np
 from epi_hyst.engine.layout import Floats
 from epi_hyst.models import Hysteretic, Scenario
 from epi_hyst.run import Run
-from epi_hyst.trajectory import Columns
+from epi_hyst.trajectory import Columns, Trajectory
 
 from .figures.base import LOG_FLOOR, compact, infected_span
 
@@ -41,9 +41,13 @@ class Outlook:
     @functools.cached_property
     def path(self) -> Columns:
         """The trajectory, with more samples if it has many waves."""
-        trajectory = self.run.trajectory
-        count = min(max(self.samples, 10 * len(trajectory.turns)), 4 * self.samples)
-        return self._drawable(trajectory.at(trajectory.sample_times(count)))
+        return self._sampled(self.run.trajectory)
+
+    @functools.cached_property
+    def orbit(self) -> Columns:
+        """`path` for a plane, where thinning it would cut corners. So it ends early instead."""
+        opening = self.run.trajectory.opening(self.samples // 3)
+        return self.path if opening is self.run.trajectory else self._sampled(opening)
 
     @functools.cached_property
     def cycle(self) -> Columns:
@@ -75,6 +79,10 @@ class Outlook:
     def timeline(self) -> dict[str, Any]:
         columns = {name: compact(column) for name, column in self.path.items()}
         return {**columns, "relays_on": self.run.trajectory.problem.relays_on}
+
+    def _sampled(self, trajectory: Trajectory) -> Columns:
+        count = min(max(self.samples, 10 * len(trajectory.turns)), 4 * self.samples)
+        return self._drawable(trajectory.at(trajectory.sample_times(count)))
 
     def _drawable(self, columns: Columns) -> Columns:
         return {**columns, "i": np.maximum(columns["i"], LOG_FLOOR)} if self.log else columns

@@ -24,4 +24,10 @@ def number(value: float | None, digits: int = 3) -> str:
 def percent(share: float | None, digits: int = 2) -> str:
     if share is None or not math.isfinite(share):
         return NOT_APPLICABLE
-    return number(share, digits) if 0 < share < 1e-6 else f"{number(100 * share, digits)}%"
+    return f"{number(100 * share, digits)}%"
+
+
+def told_apart(low: float, high: float, digits: int = 3) -> list[str]:
+    """Two shares, with as many more digits as it takes for them to differ."""
+    spellings = ([percent(low, more), percent(high, more)] for more in range(digits, 7))
+    return next((both for both in spellings if both[0] != both[1]), [percent(low, digits)] * 2)

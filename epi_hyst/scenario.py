@@ -96,6 +96,8 @@ def parse_json(content: bytes) -> Any:
         return json.loads(content, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
+        found = error.doc[error.pos :].partition("\n")[0].strip()
+        place += f", at {quote(found)}" if found else ""
         raise ScenarioError(f"The file is not valid JSON: {error.msg} ({place}).") from None
     except ScenarioError:
         raise
@@ -125,7 +127,7 @@ def _build(data: Any, from_text: bool) -> Scenario:
                 f"{FORMAT_VERSION}. Please upgrade epi-hyst.",
                 "version",
             )
-        raise refuse("version", version, str(FORMAT_VERSION))
+        raise refuse("version", version, f"the number {FORMAT_VERSION}")
     model = data.get("model", "transmission")
     if not model_choice().accepts(model):
         raise refuse("model", model, model_choice().allowed)

@@ -38,6 +38,13 @@ class Trajectory:
         """The rows of the tape that end where relays flip."""
         return self.tape[self.tape[:, layout.FLIPS] != 0]
 
+    def opening(self, events: int) -> "Trajectory":
+        """The stretch from the start that holds at most so many turning points and switches."""
+        marked = np.flatnonzero(self.tape[:, [layout.TURN, layout.FLIPS]].any(axis=1))
+        if len(marked) <= events:
+            return self
+        return dataclasses.replace(self, tape=self.tape[: marked[events - 1] + 1])
+
     def troughs(self) -> Floats:
         """I at each of its minima."""
         return self.turns[self.turns[:, layout.TURN] < 0, layout.I_END]

@@ -47,6 +47,7 @@ async function run(name, argument) {
     "action",
     reply.problem && { path: argument.path, ...reply.problem, control: argument.path },
   );
+  if (reply.scenario && argument.path !== state.chosen?.path) state.chosen = null;
   if (reply.scenario && query === state.goodQuery) state.query = query;
   await applyReply(reply);
 }

@@ -1,6 +1,5 @@
-// Turns clicks and zooms on a chart into actions, and exports charts as images.
+// Turns clicks and zooms on a chart into actions.
 
-import { delegate } from "./dom.mjs";
 import { placeMarkers } from "./markers.mjs";
 
 // A click acts only once it is clear that no double click, which zooms out, is under way.
@@ -49,15 +48,4 @@ export function listenToChart(element, perform) {
     if (element.dataset.zoom && Object.keys(ends).length) perform(element.dataset.zoom, ends);
   });
   element.on("plotly_doubleclick", () => element.dataset.zoom && perform(element.dataset.zoom));
-}
-
-export function startExports(draw) {
-  delegate("click", "[data-export]", async (button) => {
-    const element = button.closest(".card-chart").querySelector(".plot");
-    await draw(element);
-    if (!element.data) return;
-    const format = button.dataset.export;
-    const size = { width: 900, height: 560, scale: format === "png" ? 2 : 1 };
-    Plotly.downloadImage(element, { format, filename: element.id, ...size });
-  });
 }

@@ -1,7 +1,8 @@
 // Draws figures. Drawing, not solving, limits the feel, so it does as little as it can.
 
 import { dressed } from "./appearance.mjs";
-import { listenToChart, startExports } from "./chart-events.mjs";
+import { listenToChart } from "./chart-events.mjs";
+import { startExports } from "./chart-export.mjs";
 import { all, sleep } from "./dom.mjs";
 import { placeMarkers } from "./markers.mjs";
 import { bus, state } from "./state.mjs";

@@ -41,8 +41,11 @@ export function startControls() {
   const typed = (box, control) => {
     clearTimeout(typingTimer);
     if (box.value === shownFor(control)) return;
-    commit(control, box.value);
-    placeSlider(control, box.value);
+    const percentage =
+      control.querySelector(".share") && box.value.match(/^\s*(\d*\.?\d+)\s*%\s*$/);
+    const text = percentage ? String(Number(`${percentage[1]}e-2`)) : box.value;
+    commit(control, text);
+    placeSlider(control, text);
   };
   onUser("input", "[type=text]", (box, control) => {
     typing = box;
@@ -77,18 +80,35 @@ function release() {
 
 function commit(control, value) {
   const { path, wired } = control.dataset;
+  const hadChoice = state.chosen;
   state.edited = path;
+  state.chosen = control.dataset.default === "prompt" ? { path, value } : null;
   if (wired) {
     if (path in state.values) state.values[path] = value;
     if (value !== control.dataset.default) perform(wired, { path, value });
     return;
   }
-  change({ [path]: value });
+  const yielding = givingWay(control.dataset, Number(value));
+  change({ [path]: value, ...yielding });
+  if (hadChoice || yielding) fillControls();
   if (control.dataset.relayout) relayout();
   else announce("change");
 }
 
-function shownFor({ dataset }) {
+/** The new value of the share that must add up to at most 1 with this one, if it has to move. */
+function givingWay({ path, sharesWith }, share) {
+  if (!sharesWith || !(share > 0 && share <= 1)) return null;
+  const [before, other] = [path, sharesWith].map((name) => Number(state.query[name]));
+  const wasFull = Math.abs(before + other - 1) < 1e-9;
+  if (!wasFull && !(share + other > 1)) return null;
+  return { [sharesWith]: String(Number((1 - share).toFixed(12))) };
+}
+
+function shownFor(control) {
+  const { dataset } = control;
+  const isChosen = ({ value }) => value === state.chosen.value;
+  if (dataset.path === state.chosen?.path && all("option", control).some(isChosen))
+    return state.chosen.value;
   return state.values[dataset.path] ?? state.query[dataset.path] ?? dataset.default ?? "";
 }
 

@@ -28,7 +28,8 @@ export function placeMarkers(element) {
   if (marker && !marker.y) {
     const { at, inside } = pixel(layout.xaxis, Number(state.query[marker.x]));
     const { t, h } = layout._size;
-    if (inside) shapes.push(shape("line", "here-line", { x1: at, x2: at, y1: t, y2: t + h }));
+    if (inside)
+      shapes.push(shape("polyline", "here-line", { points: `${at},${t} ${at},${t + h}` }));
   } else if (marker) {
     const [cx, cy] = ["x", "y"].map((name) =>
       pixel(layout[`${name}axis`], Number(state.query[marker[name]])),

@@ -23,6 +23,8 @@ export const state = {
   moving: false,
   /** The path that the user edited last. */
   edited: null,
+  /** The `path` and `value` last picked from a menu of examples, until anything else changes. */
+  chosen: null,
 };
 
 /** Emits "change" for the query or the data, "release" after a drag, and "appearance". */

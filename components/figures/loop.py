@@ -15,7 +15,7 @@ _BRANCH_POINTS = 90
 
 
 def loop(outlook: Outlook) -> Figure:
-    scenario, path = outlook.scenario, outlook.path
+    scenario, path = outlook.scenario, outlook.orbit
     output = scenario.output
     values = path[output.column]
     guides = _guides(outlook)

@@ -9,9 +9,9 @@ from epi_hyst.trajectory import Columns, Trajectory
 
 from .. import palette
 from ..crowd import GRADES, MOST_FOLLOWED, Crowd
-from ..fates import MOST_FATES, Fate, position, told_apart
+from ..fates import MOST_FATES, Fate, position
 from ..live import Figure
-from ..words import percent
+from ..words import percent, told_apart
 from .base import (
     INFECTED_TITLE,
     LOG_FLOOR,

@@ -25,6 +25,9 @@ def plane(density: Density, top: float | None = None) -> Figure:
     mass[np.triu_indices(_CELLS, 1)] = np.nan
     mass[np.diag_indices(_CELLS)] *= 2  # half of such a cell lies outside the triangle
 
+    # A root, so that a wide group still shows beside a narrow one.
+    shade = (mass.clip(0) / max(np.nanmax(mass), 1e-300)) ** 0.4
+
     traces: list[Trace] = []
     if density.relays() is None:
         traces.append(
@@ -32,7 +35,7 @@ def plane(density: Density, top: float | None = None) -> Figure:
                 "type": "heatmap",
                 "x": compact(edges),
                 "y": compact(edges),
-                "z": compact(np.round(mass / max(np.nanmax(mass), 1e-300), 3)),
+                "z": compact(np.round(shade, 2)),
                 "zmin": 0,
                 "zmax": 1,
                 "colorscale": [[0, palette.SURFACE], [1, palette.MUTED]],

@@ -42,7 +42,7 @@ def portrait(
 
     `backdrop` goes beneath everything.
     """
-    path, scenario = outlook.path, outlook.scenario
+    path, scenario = outlook.orbit, outlook.scenario
     marks = resting_marks(outlook)
     beside = [*map(_other_start, others), *compared]
     drawn = [path["s"], *(trace["y"] for trace in (*beside, *marks))]

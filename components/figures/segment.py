@@ -30,7 +30,7 @@ def segment_close_up(outlook: Outlook) -> Figure:
     s_span = padded(np.nanmin(s), np.nanmax(s), 0.2)
     if np.nanmin(s) == np.nanmax(s):
         s_span = 0.9 * s_span[0], 1.1 * s_span[1]
-    run = line(outlook.path["i"], outlook.path["s"], "", palette.REFERENCE, width=1.3)
+    run = line(outlook.orbit["i"], outlook.orbit["s"], "", palette.REFERENCE, width=1.3)
     traces = [*threshold_lines(outlook, s_span), run, *marks]
     x = axis(INFECTED_TITLE, i_span, percent=True, nticks=4)
     y = axis(SUSCEPTIBLE_TITLE, s_span, percent=True)

@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -19,6 +20,13 @@ from .base import LOG_FLOOR, Trace, axis, band, figure, infected_span, line, pad
 
 _SAMPLES = 300
 _DRAWING_TOLERANCE = 1e-7
+_SHADING_AXIS: dict[str, Any] = {
+    "overlaying": "y",
+    "side": "right",
+    "showgrid": False,
+    "fixedrange": True,
+    "tickvals": [0, 0.5, 1],
+}
 
 
 def series(outlook: Outlook, extra: Sequence[Trace] = ()) -> Figure:
@@ -54,7 +62,7 @@ def series(outlook: Outlook, extra: Sequence[Trace] = ()) -> Figure:
             "S", padded(every["s"].min(), every["s"].max()), percent=True, domain=[0.26, 0.47]
         ),
         yaxis3=axis(output.symbol, padded(values.min(), values.max(), 0.1), domain=[0, 0.21]),
-        yaxis4={"overlaying": "y", "range": [0, 1], "visible": False, "fixedrange": True},
+        yaxis4=axis("Responding (shaded)", (0, 1), percent=True, **_SHADING_AXIS),
     ) | {"track": [{"x": "t", "y": c, "yaxis": f"yaxis{y[1:]}"} for c, (y, _) in panels.items()]}
 
 
@@ -67,9 +75,11 @@ def comparisons(outlook: Outlook) -> dict[str, Columns]:
     return found
 
 
-def sketch(scenario: Scenario, samples: int = _SAMPLES) -> Columns:
-    """A trajectory that is only drawn."""
+def sketch(scenario: Scenario, samples: int = _SAMPLES, *, in_plane: bool = False) -> Columns:
+    """A trajectory that is only drawn. `in_plane` ends it early, as for `Outlook.orbit`."""
     trajectory = trace(scenario, tolerance=_DRAWING_TOLERANCE, max_steps=MAX_LIVE_STEPS // 4)
+    if in_plane:
+        trajectory = trajectory.opening(samples // 3)
     columns = trajectory.at(
         trajectory.sample_times(min(max(samples, 8 * len(trajectory.turns)), 4 * samples))
     )

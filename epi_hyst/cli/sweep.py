@@ -43,6 +43,10 @@ def sweep(
         table = sweeps.sweep(
             base, axes[0], axes[1] if y else None, metric, executor=executor, progress=progress
         )
+    if blank := int(table.isna().to_numpy().sum()):
+        why = filter(None, ("the scenario is invalid", METRICS[metric].if_missing))
+        where = f"{', or '.join(why)}, or it passes the limit on steps"
+        print(f"{blank:,} of {count:,} cells are blank, where {where}.", file=sys.stderr)
     pd.DataFrame({**cells, metric: table.to_numpy().ravel()}).to_csv(
         sys.stdout, index=False, lineterminator="\n", float_format=as_text
     )

@@ -117,7 +117,7 @@ def is_relay(part: Part) -> Any:
 
 
 def some_weight(field: str, weights: Any) -> Rule:
-    return Rule(field, sum(weights) > 0, "a list with some weight above 0")
+    return Rule(field, sum(weights) > 0, "above 0, as every other weight is 0")
 
 
 def shape_choice() -> Choice:

@@ -23,7 +23,7 @@ class Mixture(Density):
     )
 
     def rules(self) -> Iterator[Rule]:
-        yield some_weight("groups", (camp.weight for camp in self.groups))
+        yield some_weight("groups.0.weight", (camp.weight for camp in self.groups))
 
     def parts(self) -> list[Part]:
         return [(GAUSSIAN, c.weight, c.i_nat, c.i_int, c.sigma, 0.0) for c in self.groups]

@@ -37,7 +37,7 @@ class Tabulated(Density):
         for j, (lower, upper) in enumerate(itertools.pairwise(self.levels)):
             yield Rule(f"levels.{j + 1}", upper - lower >= _LEAST_GAP, f"above {{levels.{j}}}")
         yield Rule("weights", len(self.weights) == cells, f"a list of {cells}, one for each cell")
-        yield some_weight("weights", self.weights)
+        yield some_weight("weights.0", self.weights)
 
     def parts(self) -> list[Part]:
         intervals = itertools.pairwise(self.levels)

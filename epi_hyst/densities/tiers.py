@@ -23,7 +23,7 @@ class Tiers(Density):
     )
 
     def rules(self) -> Iterator[Rule]:
-        yield some_weight("tiers", (tier.weight for tier in self.tiers))
+        yield some_weight("tiers.0.weight", (tier.weight for tier in self.tiers))
 
     def parts(self) -> list[Part]:
         return [(RELAY, tier.weight, tier.i_nat, tier.i_int, 0.0, 0.0) for tier in self.tiers]

@@ -62,7 +62,9 @@ class Start(Group):
     ]
 
     def rules(self) -> Iterator[Rule]:
-        yield Rule("i", self.i + self.s <= 1 + ROUNDING, "at most 1 minus {s}")
+        yield Rule(
+            "i", self.i + self.s <= 1 + ROUNDING, "small enough to add up to at most 1 with {s}"
+        )
 
 
 @dataclasses.dataclass(frozen=True)

@@ -154,3 +154,31 @@ def test_downloads(dashboard):
     assert table["i"].max() == pytest.approx(0.0688769627, rel=1e-6)
     assert dashboard.download("Download Phase portrait as PNG").read_bytes()[1:4] == b"PNG"
     assert dashboard.download("Download Over time as SVG").read_text().startswith("<svg")
+
+
+def test_an_image_of_the_plane_has_its_staircase(dashboard):
+    image = dashboard.open().download("Download Who is responding (Preisach plane) as SVG")
+    assert image.read_text().count('class="shape-group"') == 3  # area, staircase and marker
+
+
+def test_examples_can_be_stepped_through_by_keyboard_and_stay_named(dashboard):
+    dashboard.open().field("preset").focus()
+    for _ in range(3):
+        dashboard.page.keyboard.press("ArrowDown")
+        dashboard.settle()
+    assert dashboard.field("preset").input_value() == "ends-intervening"
+    assert "everyone responding" in dashboard.text("sentence")
+    assert dashboard.type("r0_nat", 3).field("preset").input_value() == "prompt"
+
+
+def test_the_susceptible_give_way_to_the_infected_at_the_start(dashboard):
+    assert dashboard.open().type("initial.i", "2%").query()["initial.s"] == "0.98"
+    assert dashboard.type("initial.i", 0.01).field("initial.s").input_value() == "0.99"
+    assert dashboard.type("initial.s", 0.5).type("initial.i", 0.1).query()["initial.s"] == "0.5"
+
+
+def test_trying_another_shape_or_model_loses_nothing(dashboard):
+    before = dashboard.open("?r0_nat=3&density.i_int=0.06&density.sigma=0.02").query()
+    dashboard.choose("density.shape", "tiers").choose("model", "backward")
+    dashboard.choose("model", "transmission").choose("density.shape", "gaussian")
+    assert dashboard.query() == before

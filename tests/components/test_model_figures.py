@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 from epi_hyst.components.figures.bifurcation import endemic_branch
+from epi_hyst.components.narrative import story
+from epi_hyst.components.outlook import Outlook
 
 import epi_hyst
 from epi_hyst.analysis.basins import DIES_OUT, PERSISTS, basins
@@ -49,3 +51,28 @@ def test_few_cases_shrink_at_the_infection_free_eigenvalue(structure):
     state = scenario.infection_free()
     assert state.stable
     assert np.log(late / early) / 100 == pytest.approx(state.eigenvalues[0].real, rel=1e-5)
+
+
+@pytest.mark.parametrize("shape", ["relay", "tiers"])
+@pytest.mark.parametrize("horizon", [100, 2000, 20_000])
+def test_relays_draw_only_level_and_upright_lines_however_many_waves(shape, horizon):
+    tiers = [{"i_nat": 0.015, "i_int": 0.025}, {"i_nat": 0.016, "i_int": 0.024}]
+    density = {"shape": shape, **({"tiers": tiers} if shape == "tiers" else tiers[0])}
+    orbit = Outlook(epi_hyst.load({"density": density, "horizon": horizon}), samples=250).orbit
+    switched = np.diff(orbit["p"]) != 0
+    assert switched.any()
+    assert np.abs(np.diff(orbit["i"])[switched]).max() < 1e-7
+
+
+@pytest.mark.parametrize(
+    ("fields", "said", "unsaid"),
+    [
+        ({"r0_int": 2.38}, "settles", "responding"),
+        ({"model": "vaccination"}, "10⁻¹³% and 0.59%", "Builds"),
+        ({"model": "vaccination", "initial": {"i": 1e-4, "s": 0.07}}, "Builds up", "after"),
+    ],
+)
+def test_the_sentence_does_not_mislead(fields, said, unsaid):
+    sentence = story(Outlook(epi_hyst.load(fields)))
+    assert said in sentence
+    assert unsaid not in sentence

@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 from epi_hyst.components.crowd import Crowd
-from epi_hyst.components.fates import MOST_FATES, fates, told_apart
+from epi_hyst.components.fates import MOST_FATES, fates
 from epi_hyst.components.figures import lyapunov, many_starts
+from epi_hyst.components.words import told_apart
 
 import epi_hyst
 from epi_hyst.engine import layout

@@ -16,7 +16,8 @@ CAPTIONS = {
         "Phase portrait",
         "Each point is a moment: how many are infected, and how many can still catch it. Follow "
         "the arrows. E_nat and E_int are where it would rest if nobody, or everyone, responded. "
-        "Nullclines are where I or S stands still. Click anywhere to start another run there.",
+        "Nullclines are where I or S stands still. Click anywhere to start another run there. "
+        "Of very many waves, only the first few dozen are drawn.",
     ),
     "loop": Caption(
         "Input–output loop",

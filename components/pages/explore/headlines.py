@@ -8,7 +8,7 @@ import numpy as np
 from epi_hyst.models import Backward, Scenario
 
 from ...outlook import Outlook
-from ...words import NOT_APPLICABLE, number, percent
+from ...words import NOT_APPLICABLE, number, percent, told_apart
 
 
 class Headline(NamedTuple):
@@ -27,10 +27,10 @@ def _long_run(outlook: Outlook) -> str:
 
 def _resting(outlook: Outlook) -> str:
     if segment := outlook.summary["segment"]:
-        return f"{percent(segment['i_low'])} to {percent(segment['i_high'])}"
-    levels = [
-        percent(point["i"]) for point in outlook.summary["equilibria"] or [] if point["stable"]
-    ]
+        return " to ".join(dict.fromkeys(told_apart(segment["i_low"], segment["i_high"], 2)))
+    free = outlook.scenario.infection_free()
+    stable = [point["i"] for point in outlook.summary["equilibria"] or [] if point["stable"]]
+    levels = [percent(i, 3) for i in [0.0] * bool(free and free.stable) + stable]
     return f"{len(levels)} levels" if len(levels) > 2 else " or ".join(levels) or "No level"
 
 
@@ -54,13 +54,17 @@ def _fold(outlook: Outlook) -> str:
     return number(outlook.scenario.fold() or 1)
 
 
+def _peak_time(outlook: Outlook) -> str:
+    return f"{number(outlook.summary['peak_time'])} {outlook.scenario.time_unit.split()[-1]}"
+
+
 def _under_measures(outlook: Outlook) -> str:
     time = outlook.summary["intervention_time"]
     return f"{number(time)} of {number(outlook.scenario.horizon)}"
 
 
 _PEAK = Headline("Peak infected", lambda o: percent(o.summary["peak_i"], 3))
-_PEAK_TIME = Headline("Time of the peak", lambda o: number(o.summary["peak_time"]))
+_PEAK_TIME = Headline("Time of the peak", _peak_time)
 _LONG_RUN = Headline("In the long run", _long_run)
 _RESTING = Headline("Can rest at", _resting)
 _INFECTIONS = Headline("Infections per person", lambda o: number(o.summary["infections"]))

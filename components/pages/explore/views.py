@@ -28,6 +28,7 @@ from .headlines import headlines
 
 _MAP_SIZE = 64
 _DIAGRAM_SIZE = 48
+_LONGEST_NAME = 14  # in a legend
 # What the long-run diagram varies, if not the first axis of the model's map.
 _LONG_RUN_AXES = {"information": "order", "backward": "boost"}
 
@@ -99,7 +100,8 @@ def _pins(request: Request, x: str, y: str) -> list[Trace]:
     for pin in pinned(request):
         with contextlib.suppress(WorkLimitError):
             if pin.scenario.model == request.scenario.model:
-                path, name = sketch(pin.scenario), literal(pin.name)
+                path = sketch(pin.scenario, in_plane=x != "t")
+                name = literal(pin.name[:_LONGEST_NAME] + "…" * (len(pin.name) > _LONGEST_NAME))
                 traces.append(line(path[x], path[y], name, pin.colour, width=1.5, dash=pin.dash))
     return traces
 
@@ -109,5 +111,5 @@ def _other_starts(request: Request) -> list[Columns]:
     for start in request.options.starts:
         moved = request.scenario.unchecked({"initial.i": start.i, "initial.s": start.s})
         with contextlib.suppress(WorkLimitError):
-            paths.append(sketch(moved, samples=150))
+            paths.append(sketch(moved, samples=150, in_plane=True))
     return paths

@@ -44,7 +44,7 @@ CHARTS = {
         "Each point is a moment: how many are infected, and how many can still catch it. Follow "
         "the arrows. E_nat and E_int are where it would rest if nobody, or everyone, responded. "
         "The grey line is the run before the change.",
-        lambda now, before: portrait(now, others=[before.path] if before else []),
+        lambda now, before: portrait(now, others=[before.orbit] if before else []),
     ),
     "loop": Chart(*CAPTIONS["loop"], lambda now, _: loop(now)),
     "plane": Chart(*CAPTIONS["plane"], _plane, needs_relays=True),

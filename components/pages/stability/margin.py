@@ -5,13 +5,14 @@ from typing import Any
 
 from dash import html
 
-from epi_hyst.models import Scenario
+from epi_hyst.models import Hysteretic, Scenario
 from epi_hyst.scenario import as_text
 from epi_hyst.stability_analysis.certificate import LN_10, PROVED, Certificate, Margin, from_log
 
 from ... import widgets
 from .notation import typeset
 
+_NO_MARGIN = "A weaker response would not prove it, while a line under “Does it apply?” fails."
 _TWO_DIGITS_AT_MOST = decimal.Context(prec=2, rounding=decimal.ROUND_DOWN)
 
 
@@ -29,7 +30,8 @@ def margin_advice(scenario: Scenario, certificate: Certificate) -> list[Any]:
     margin, proved = certificate.margin, certificate.status == PROVED
     example = widgets.button("Open a scenario that is proved", "proved-example")
     if margin is None:
-        return [] if proved else [widgets.buttons(example)]
+        why = [html.P(_NO_MARGIN)] * isinstance(scenario, Hysteretic)
+        return [] if proved else [*why, widgets.buttons(example)]
 
     parameters, value = scenario.parameters(), certified_value(scenario, margin)
     symbol, anchor = (parameters[path].symbol for path in (margin.path, margin.anchor))

@@ -22,10 +22,10 @@ from epi_hyst.stability_analysis.starts import (
 
 from ... import widgets
 from ...crowd import Crowd
-from ...fates import Fate, told_apart
+from ...fates import Fate
 from ...figures.many_starts import basins, paths, return_map
 from ...live import Reply, Request
-from ...words import number, percent
+from ...words import number, percent, told_apart
 
 _SLICE_SECONDS, _MOVING_SECONDS = 0.2, 0.03
 _MOVING_SIDE = 10
