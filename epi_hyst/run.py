@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _FRAME_SAMPLES = 2000
-_DEEP_TROUGH = 1e-40
+_DEEP_TROUGH = 1e-10
 # Errors do not add up over a single wave.
 _OUTBREAK_TOLERANCE = 10 * RUN_TOLERANCE
 
@@ -150,9 +150,10 @@ class Run:
 
 
 def _solve_with_care(problem: Problem, max_steps: int) -> Solution:
-    """A very deep trough magnifies the errors before it, so such a run is done again."""
+    """A deep trough magnifies the errors before it, so such a run is done again."""
     solution = solve(problem, max_steps=max_steps)
-    if solution.outcome["deepest_trough"] < _DEEP_TROUGH:
+    outcome = solution.outcome
+    if outcome["deepest_trough"] < _DEEP_TROUGH or outcome["i_min"] < _DEEP_TROUGH:
         with contextlib.suppress(WorkLimitError):
             return solve(problem, tolerance=RUN_TOLERANCE / 10, max_steps=max_steps)
     return solution

@@ -67,7 +67,9 @@ def susceptible_over_time(now: Outlook, before: Outlook | None) -> Figure:
 
 
 def _time(outlook: Outlook) -> Axis:
-    return axis(f"Time ({outlook.scenario.time_unit})", (0, outlook.scenario.horizon))
+    time = axis(f"Time ({outlook.scenario.time_unit})", (0, outlook.scenario.horizon))
+    time["title"]["font"] = {"size": 11}  # so that three charts fit side by side on a projector
+    return time
 
 
 def _both(now: Outlook, before: Outlook | None, column: str, colour: str) -> list[Trace]:

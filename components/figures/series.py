@@ -42,7 +42,7 @@ def series(outlook: Outlook, extra: Sequence[Trace] = ()) -> Figure:
 
     traces = []
     if "p" in path:
-        traces.append(band(t, 0, path["p"], "Share responding", palette.MEASURES) | {"yaxis": "y4"})
+        traces.append(band(t, 0, path["p"], "", palette.MEASURES) | {"yaxis": "y4"})
     for column, (yaxis, colour) in panels.items():
         for (name, other), dash in zip(compared.items(), ("dot", "dash"), strict=False):
             style = {"yaxis": yaxis, "legendgroup": name, "showlegend": column == "i"}
@@ -59,7 +59,11 @@ def series(outlook: Outlook, extra: Sequence[Trace] = ()) -> Figure:
         axis(f"Time ({scenario.time_unit})", (0, scenario.horizon), anchor="y3"),
         axis("Infected, I", i_span, log=outlook.log, percent=True, domain=[0.52, 1]),
         yaxis2=axis(
-            "S", padded(every["s"].min(), every["s"].max()), percent=True, domain=[0.26, 0.47]
+            "S",
+            padded(every["s"].min(), every["s"].max()),
+            percent=True,
+            domain=[0.26, 0.46],
+            nticks=4,
         ),
         yaxis3=axis(output.symbol, padded(values.min(), values.max(), 0.1), domain=[0, 0.21]),
         yaxis4=axis("Responding (shaded)", (0, 1), percent=True, **_SHADING_AXIS),

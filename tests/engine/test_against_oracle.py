@@ -170,3 +170,7 @@ def test_with_no_recovery_everyone_ends_infected(model, beta):
     summary = epi_hyst.simulate({**model, **contact, "mu": 0, "nu": 0, "horizon": 3000}).summary()
     assert summary["attractor"].pop("kind") == "endemic"
     assert summary["attractor"] == pytest.approx({"i": 1, "s": 0}, abs=1e-8)
+
+
+def test_the_deep_trough_of_a_cycle_keeps_its_digits():
+    assert not disagreements(random_scenario(193, "vaccination", "tiers", extreme=0.3))
