@@ -1,6 +1,7 @@
 """The thresholds that keep the peak within a limit with the least time under measures."""
 
 import dataclasses
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,8 @@ from .uncertainty import Draws, Ranges, draw, share_within
 
 _KEYS = (
     *("feasible", "i_nat", "i_int", "peak_i", "intervention_time", "switches", "share_within"),
-    *("lowest_peak", "full_measures_peak", "r0_int_needed", "message"),
+    *("lowest_peak", "full_measures_peak", "r0_int_needed"),
+    *("looser_limits", "looser_limits_suffice", "message"),
 )
 # The best thresholds often lie at the brink of a jump. An answer must survive these nudges.
 _NUDGES = 1 + 1e-6 * np.array([[0, 1, 1, -1, -1], [0, 1, -1, 1, -1]])
@@ -47,7 +49,9 @@ def design(
     within `max_peak` too. The numbers returned come from a full-accuracy run.
 
     If `feasible` is false, `lowest_peak` is the lowest that any thresholds reach, and
-    `r0_int_needed` the weakest measures that would do. What does not apply is None.
+    `r0_int_needed` the weakest measures that would do. Where the gap or the limit on switches is
+    in the way, `looser_limits` has values for those arguments that are not. What does not apply is
+    None.
     """
     limits = Limits(max_peak, max_switches, min_gap)
     designer = _Designer(designable(load(scenario), limits), limits)
@@ -160,27 +164,51 @@ class _Designer:
             "message": "These thresholds meet the limits with the least time under measures found.",
         }
 
-    def _nearest_miss(self) -> Answer:
+    def _lowest_peak_pair(self) -> tuple[float, float] | None:
         def peak(trials: Trials) -> Floats:
             return np.where(self.limits.allow_switching(trials), trials["peak_i"], np.inf)
 
         # Up to 1, as never starting may be the only way to switch seldom enough.
         ranked = Search(self.scenario, self.region.up_to(1.0), peak, effort=0.1).ranked()
         if not len(ranked):
+            return None
+        return self.region.rounded(ranked["stop"][0], ranked["start"][0])
+
+    def _nearest_miss(self) -> Answer:
+        if (pair := self._lowest_peak_pair()) is None:
             raise InputError("No thresholds could be followed to the horizon. Shorten it.")
-        stop, start = self.region.rounded(ranked["stop"][0], ranked["start"][0])
+        stop, start = pair
         if answer := self._confirm(stop, start):
             return answer
         lowest = float(self._exactly(thresholds(stop, start))["peak_i"])
         always_on = {"r0_nat": self.scenario.r0_int, **thresholds(0.0, 1.0)}
-        answer = {
+        answer: Answer = {
             "feasible": False,
             "share_within": self._share_within(stop, start),
             "lowest_peak": lowest,
             "full_measures_peak": float(self._exactly(always_on)["peak_i"]),
             "r0_int_needed": self._r0_int_needed() if lowest > self.limits.max_peak else None,
         }
+        looser = self._mildest_loosening(_Designer._is_feasible)
+        suffice = looser is not None
+        if not suffice and lowest > self.limits.max_peak and answer["r0_int_needed"] is None:
+            looser = self._mildest_loosening(lambda other: other._r0_int_needed() is not None)
+        answer |= {"looser_limits": looser, "looser_limits_suffice": suffice if looser else None}
         return {**answer, "message": self._explain(answer)}
+
+    def _is_feasible(self) -> bool:
+        pair = self._lowest_peak_pair()
+        return pair is not None and self._confirm(*pair) is not None
+
+    def _mildest_loosening(self, helps: Callable[["_Designer"], bool]) -> dict[str, Any] | None:
+        def helped_by(changes: dict[str, Any]) -> bool:
+            limits = dataclasses.replace(self.limits, **changes)
+            return helps(dataclasses.replace(self, limits=limits))
+
+        loosenings = self.limits.loosenings()
+        if not loosenings or not helped_by(loosenings[-1]):
+            return None
+        return next(filter(helped_by, loosenings[:-1]), loosenings[-1])
 
     def _r0_int_needed(self) -> float | None:
         """The highest at which the earliest start, never lifted, meets the limits."""
@@ -197,18 +225,30 @@ class _Designer:
         if lowest <= limit and self.draws is not None:
             return (
                 f"No thresholds keep {self.share:.1%} of the draws within a peak of {limit:g}. "
-                f"Those with the lowest peak keep {miss['share_within']:.1%}."
+                f"Those with the lowest peak keep {miss['share_within']:.1%}.{self._blame(miss)}"
             )
-        remedy = (
-            "No strength of measures would be enough."
-            if needed is None
-            else f"Measures would have to bring r0_int down to {needed:g}."
-        )
+        remedy = self._blame(miss)
+        if needed is not None:
+            instead = "Or else measures" if remedy else "Measures"
+            remedy += f" {instead} would have to bring r0_int down to {needed:g}."
         return (
             f"No thresholds keep the peak within {limit:g}. The lowest that they reach is "
             f"{lowest:.4g}, and everyone under measures from the start gives "
-            f"{miss['full_measures_peak']:.4g}. {remedy}"
+            f"{miss['full_measures_peak']:.4g}."
+            f"{remedy or ' No strength of measures would be enough.'}"
         )
+
+    def _blame(self, miss: Answer) -> str:
+        if not (looser := miss["looser_limits"]):
+            return ""
+        asked = " and ".join(f"{name} = {getattr(self.limits, name):g}" for name in looser)
+        instead = " and ".join(
+            f"no {name}" if value is None else f"{name} = {value:g}"
+            for name, value in looser.items()
+        )
+        if miss["looser_limits_suffice"]:
+            return f" The obstacle is {asked}: with {instead} there is an answer."
+        return f" One obstacle is {asked}. Try {instead}, which is not enough by itself."
 
     def _exactly(self, changes: dict[str, Any]) -> Trials:
         return try_all(self.scenario, changes, tolerance=RUN_TOLERANCE, max_steps=MAX_STEPS)

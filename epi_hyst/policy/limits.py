@@ -1,6 +1,7 @@
 """What a design must respect, and which scenarios can be designed for."""
 
 import dataclasses
+import itertools
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,8 @@ from ..parameters import Number
 from ..validation import quote, refuse
 
 MAX_HORIZON = 2000
+# This part of the peak limit is a gap that keeps measures from flickering, and leaves a choice.
+USABLE_GAP = 0.25
 
 MAX_PEAK = Number("Highest peak allowed", above_low=True, high=1)
 MAX_SWITCHES = Number("Most switches allowed", whole=True)
@@ -43,6 +46,17 @@ class Limits:
 
     def allow(self, outcomes: Any, margin: float = 0.0) -> Any:
         return self.allow_switching(outcomes) & (outcomes["peak_i"] <= self.max_peak * (1 - margin))
+
+    def loosenings(self) -> list[dict[str, Any]]:
+        """Changes to the limits on the gap and on switches, mildest first. The last drops both."""
+        gaps = [float(f"{self.max_peak * USABLE_GAP**n:.2g}") for n in (1, 2, 3)] + [0.0]
+        narrower: list[dict[str, Any]] = [{"min_gap": gap} for gap in gaps if gap < self.min_gap]
+        oftener: list[dict[str, Any]] = []
+        if self.max_switches is not None:
+            most = [int(self.max_switches) + more for more in (1, 2)]
+            oftener = [{"max_switches": n} for n in (*filter(MAX_SWITCHES.accepts, most), None)]
+        both = [gap | switches for gap, switches in itertools.product(narrower, oftener)]
+        return [*narrower, *oftener, *both]
 
 
 def designable(scenario: Scenario, limits: Limits) -> Transmission:

@@ -46,7 +46,7 @@ class SafeRegion:
 
 @dataclasses.dataclass(frozen=True)
 class DividedPublic:
-    """By spread, the latest start that keeps the peak within the limit. NaN if none does."""
+    """By spread, the latest start that meets the limits. NaN if none does."""
 
     sigma: Floats
     i_nat: Floats
@@ -117,31 +117,41 @@ def safe_region(scenario: Transmission, limits: Limits) -> SafeRegion:
     return SafeRegion(levels[:-1], levels[1:], peak, time, allowed)
 
 
-def divided_public(scenario: Transmission, max_peak: float) -> DividedPublic:
-    """The stop keeps its present proportion to the start throughout."""
-    pair = _pair(scenario, Limits(max_peak))
-    ratio = pair.i_nat / pair.i_int
-    scenario = scenario.unchecked({"density": Gaussian()})
-    widest = max(max_peak, 1.25 * getattr(pair, "sigma", 0.0), _SPREADS * 1e-6)
-    sigma = np.linspace(0, min(widest, 10), _SPREADS + 1)
+def divided_public(scenario: Transmission, limits: Limits) -> DividedPublic:
+    """The scenario's own spread is one of those tried.
 
-    def varied(spread: Any, start: Any) -> dict[str, Any]:
-        return {"density.sigma": spread, **thresholds(ratio * start, start)}
+    The stop keeps its present proportion to the start, or is lower where the least gap asks for
+    that. A limit on switches holds only with no spread, and is met by never stopping.
+    """
+    pair, own, max_peak = _pair(scenario, limits), spread_of(scenario), limits.max_peak
+    scenario = scenario.unchecked({"density": Gaussian()})
+    sigma = np.linspace(0, min(max(max_peak, 1.25 * own, _SPREADS * 1e-6), 10), _SPREADS + 1)
+    if own:
+        sigma[1 + np.argmin(np.abs(sigma[1:] - own))] = own
+    spread = sigma[:, None]
+    switch_limited = (spread == 0) & (limits.max_switches is not None)
+    ratio = np.where(switch_limited, 0.0, pair.i_nat / pair.i_int)
+
+    def stop_for(start: Floats) -> Floats:
+        return np.minimum(ratio * start, np.maximum(start - limits.min_gap, 0))
 
     def copes(start: Floats) -> Any:
-        changes = varied(sigma[:, None], start)
+        changes = {"density.sigma": spread, **thresholds(stop_for(start), start)}
         trials = try_all(
             scenario, changes, give_up_above=max_peak, peak_only=True, max_steps=_MAX_STEPS
         )
-        return Limits(max_peak).allow(trials, MARGIN)
+        low_enough = Limits(max_peak).allow(trials, MARGIN)
+        return low_enough & (limits.allow_switching(trials) | ~switch_limited)
 
-    ladder = np.minimum(max_peak + 5 * sigma, 1)[:, None] * np.linspace(1e-6, 1, 32)
-    start = highest_passing(copes, ladder, 16)
+    ladder = np.minimum(max_peak + 5 * spread, 1) * np.linspace(1e-6, 1, 32)
+    start = highest_passing(copes, np.maximum(ladder, limits.min_gap), 16)
+    stop = stop_for(start[:, None])[:, 0]
     start_time = np.full(len(sigma), np.nan)
     for row in np.flatnonzero(np.isfinite(start)):
-        path = trace(scenario.unchecked(varied(float(sigma[row]), float(start[row]))))
+        pair_found = thresholds(float(stop[row]), float(start[row]))
+        path = trace(scenario.unchecked({"density.sigma": float(sigma[row]), **pair_found}))
         start_time[row] = first_time_above(path, start[row] * (1 - 1e-9))
-    return DividedPublic(sigma, ratio * start, start, start_time)
+    return DividedPublic(sigma, stop, start, start_time)
 
 
 def _pair(scenario: Transmission, limits: Limits) -> Relay | Gaussian:

@@ -113,6 +113,13 @@ def test_an_impossible_limit_offers_the_measures_that_would_do(dashboard):
     assert dashboard.text("sentence").startswith("Hospitals cope")
 
 
+def test_a_gap_that_is_in_the_way_is_mended_by_a_button(dashboard):
+    dashboard.open(f"{COVID}&policy.step=design").type("real.population", "5,000,000")
+    dashboard.press("Ask for a least gap of 200 currently infected per 100,000")
+    assert dashboard.field("real.min_gap").input_value() == "200"
+    assert dashboard.press("Apply these thresholds").text("sentence").startswith("Hospitals cope")
+
+
 def test_pins_survive_a_reload_another_page_and_a_file(dashboard, visit):
     dashboard.open(f"{COVID}&policy.step=compare")
     for beds in range(500, 1100, 100):

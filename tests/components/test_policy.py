@@ -17,6 +17,11 @@ from epi_hyst.policy.units import PREVALENCE_UNITS
 from epi_hyst.scenario import as_text, changed, from_paths, to_paths
 
 COVID, FLU = PRESETS["covid"].scenario, PRESETS["flu"].scenario
+CITY = changed(COVID, {"setting.population": 5e6})
+DIVIDED = changed(
+    CITY,
+    {"setting.beds": 3000, "density.i_nat": 0.005, "density.i_int": 0.015, "density.sigma": 0.008},
+)
 
 
 def request(scenario, pins=None, argument=None, **options):
@@ -186,3 +191,30 @@ def test_a_backward_range_points_at_its_control():
     with pytest.raises(epi_hyst.ScenarioError, match="backwards") as refusal:
         view("step", COVID, step="uncertainty", r0_nat_low=3)
     assert refusal.value.path == "real.r0_nat_low"
+
+
+@pytest.mark.parametrize("step", ["design", "tradeoffs"])
+def test_a_gap_above_capacity_is_named_with_a_way_on(step):
+    said = words(view("step", CITY, step=step, min_gap=0.01))
+    assert "The obstacle is that you ask for a least gap of 1,000" in said
+    assert "Ask for a least gap of 200" in said
+    assert not re.search("strength of measures|Click to choose|as late as", said)
+
+
+@pytest.mark.parametrize("looser", [{"min_gap": 0.0}, {"max_switches": 1}, {"max_switches": None}])
+def test_a_button_can_set_any_looser_limit(looser):
+    changes = PAGE.actions["go"].answer(request(COVID, argument=looser)).changes
+    assert changes == {f"policy.{name}": value for name, value in looser.items()}
+
+
+def test_trade_offs_speak_of_the_capacity_and_of_the_spread_in_use():
+    lessons = view("step", DIVIDED, step="tradeoffs", min_gap=0.01).text
+    cost = r"within 3,000 currently infected per 100,000 \(3,000 beds\) takes about (\d+) days"
+    best = 7 * epi_hyst.design(DIVIDED, 0.03, min_gap=0.01)["intervention_time"]
+    assert int(re.search(cost, lessons["front-lesson"])[1]) == pytest.approx(best, rel=0.02)
+
+    latest = re.search(r"your spread of 800, .*? by ([\d,]+)", lessons["divided-lesson"])[1]
+    for extra, copes in ((-1, True), (1, False)):
+        start = (int(latest.replace(",", "")) + extra) / 1e5
+        tried = changed(DIVIDED, {"density.i_int": start, "density.i_nat": start / 3})
+        assert (epi_hyst.simulate(tried).summary()["peak_i"] <= 0.03) == copes

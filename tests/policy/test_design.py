@@ -136,3 +136,29 @@ def test_an_impossible_share_is_reported():
 def test_bad_requests_name_their_cause(scenario, arguments, cause):
     with pytest.raises(epi_hyst.InputError, match=cause):
         epi_hyst.design(scenario, **{"max_peak": 0.07, **arguments})
+
+
+@pytest.mark.parametrize(
+    ("asked", "looser"),
+    [
+        ({"min_gap": 0.01}, {"min_gap": 0.002}),
+        ({"min_gap": 0.01, "max_switches": 8}, {"min_gap": 0.002}),
+        ({"min_gap": 0.001, "max_switches": 0}, {"max_switches": 1}),
+        ({"min_gap": 0.01, "max_switches": 0}, {"min_gap": 0.002, "max_switches": 1}),
+    ],
+    ids=str,
+)
+def test_the_limit_that_is_in_the_way_is_named(asked, looser):
+    miss = epi_hyst.design(COVID, 0.008, **asked)
+    assert (miss["looser_limits"], miss["looser_limits_suffice"]) == (looser, True)
+    assert {name for name in asked if name in miss["message"]} == looser.keys()
+    assert "No strength" not in miss["message"]
+    assert epi_hyst.design(COVID, 0.008, **asked | looser)["feasible"]
+
+
+def test_a_gap_is_blamed_only_as_far_as_it_is_the_cause():
+    assert epi_hyst.design(RELAY, 0.04, min_gap=0.01)["looser_limits"] is None
+    assert epi_hyst.design(RELAY, 1e-6, min_gap=0.01)["looser_limits"] is None
+    miss = epi_hyst.design(RELAY, 0.04, min_gap=0.05)
+    assert miss["looser_limits_suffice"] is False
+    assert epi_hyst.design(RELAY, 0.04, **miss["looser_limits"])["r0_int_needed"] is not None

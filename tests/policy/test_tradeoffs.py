@@ -53,7 +53,7 @@ def test_the_safe_region_matches_single_runs():
 
 
 def test_a_divided_public_must_start_earlier_until_nothing_helps():
-    price = divided_public(FLU, 0.03)
+    price = divided_public(FLU, Limits(0.03))
     possible = np.isfinite(price.i_int)
     assert possible[0] and not possible[-1]
     assert (np.diff(price.i_int[possible]) < 0).all()
@@ -70,5 +70,13 @@ def test_trade_offs_exist_where_there_is_nothing_to_trade(changes, max_peak):
     scenario, limits = changed(COVID, changes), Limits(max_peak, min_gap=0.01)
     assert front(scenario, limits).intervention_time[-1] == 0
     assert np.isfinite(safe_region(scenario, limits).peak_i).any()
-    price = divided_public(scenario, max_peak)
+    price = divided_public(scenario, limits)
     assert np.isfinite(price.i_int).all() == (max_peak >= scenario.initial.i)
+
+
+def test_a_divided_public_respects_the_gap_and_the_limit_on_switches():
+    assert np.isnan(divided_public(COVID, Limits(0.008, min_gap=0.01)).i_int).all()
+    price = divided_public(COVID, Limits(0.04, max_switches=2, min_gap=0.035))
+    assert np.nanmin(price.i_int - price.i_nat) >= 0.035 * (1 - 1e-12)
+    assert summary(COVID, price.i_nat[0], price.i_int[0])["switches"] <= 2
+    assert np.isnan(divided_public(COVID, Limits(0.04, max_switches=0)).i_int[0])

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 from epi_hyst.densities.base import StartAt, StopAt
 from epi_hyst.errors import InputError, ScenarioError
 from epi_hyst.parameters import Group, Number
+from epi_hyst.policy.limits import USABLE_GAP
 from epi_hyst.policy.presets import PRESETS
 from epi_hyst.policy.units import Units, tidy
 from epi_hyst.scenario import changed, to_paths
@@ -19,8 +20,6 @@ from .options import Options
 from .plan import Plan
 
 _KEPT_BY_AN_EXAMPLE = ("step", "unit", "log", "title")
-# An example asks for this part of the capacity as a gap, so that its first design is a usable one.
-_EXAMPLE_GAP = 0.25
 
 
 class _Pair(Group):
@@ -39,7 +38,7 @@ def load_example(request: Request) -> Reply:
         raise refuse("example", name, "one of " + ", ".join(PRESETS))
     scenario = PRESETS[name].scenario
     reset = [f"policy.{name}" for name in Options.model_fields if name not in _KEPT_BY_AN_EXAMPLE]
-    gap = tidy(_EXAMPLE_GAP * Units.of(scenario).capacity)
+    gap = tidy(USABLE_GAP * Units.of(scenario).capacity)
     changes = {**dict.fromkeys(reset), "policy.min_gap": gap}
     return Reply(scenario=scenario, changes=changes, relayout=True)
 

@@ -141,7 +141,7 @@ def _design(plan: Plan, options: Options) -> Section:
 def _tradeoffs(plan: Plan, options: Options) -> Section:
     if found := obstacle(plan):
         return Section([found.message])
-    drawn = tradeoffs.figures(plan, options)
+    drawn = tradeoffs.work_out(plan, options).figures
     lessons = {name: drawn[name] for name in ("front", "divided")}
     return Section(
         [figure["summary"] for figure in lessons.values()], _charts(lessons, tradeoffs.CAPTIONS)

@@ -9,6 +9,7 @@ from epi_hyst.models import Transmission
 from epi_hyst.parameters import Number, declared
 from epi_hyst.policy.limits import MAX_SWITCHES, MIN_GAP, Limits, spread_of
 from epi_hyst.policy.units import tidy
+from epi_hyst.policy.wording import counted
 from epi_hyst.scenario import changed
 
 from ...words import number
@@ -54,6 +55,10 @@ def limits(plan: Plan, options: Options) -> Limits:
     max_peak = min(tidy(plan.units.capacity * options.occupancy / 100), 1.0)
     switches = options.max_switches if plan.scenario.counts_switches() else None
     return Limits(max_peak, switches, options.min_gap)
+
+
+def allowed_beds(plan: Plan, asked: Limits) -> str:
+    return counted(plan.units.count(asked.max_peak, "beds"), "bed", 3)
 
 
 def uncertain(plan: Plan, options: Options) -> tuple[Transmission, dict[str, tuple[float, float]]]:

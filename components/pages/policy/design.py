@@ -2,6 +2,7 @@
 
 import functools
 import threading
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from dash import html
@@ -18,7 +19,8 @@ from ... import palette, widgets
 from ...live import Reply, Request
 from ...words import number, percent
 from .curves import overlay
-from .demands import limits, ranges_in_words, uncertain
+from .demands import allowed_beds, limits, ranges_in_words, uncertain
+from .impasse import remedies, why_not
 from .options import Options
 from .plan import Plan
 from .searching import limit_controls, obstacle, way_on, without_thresholds
@@ -32,7 +34,7 @@ class Advice(NamedTuple):
     headline: str
     notes: list[str]
     best: Plan | None
-    r0_int_needed: float | None = None
+    remedies: Sequence[html.Button] = ()
 
 
 def layout(request: Request, plan: Plan) -> list[Any]:
@@ -59,9 +61,7 @@ def view(request: Request, plan: Plan) -> Reply:
     advice = advise(plan, request.options)
     parts: list[Any] = [html.P(advice.headline, className="answer", role="status")]
     if advice.best is None:
-        if (needed := advice.r0_int_needed) is not None:
-            stronger = widgets.button("Try measures that strong", "apply", {"r0_int": needed})
-            parts.append(widgets.buttons(stronger))
+        parts.append(widgets.buttons(*advice.remedies))
     else:
         parts += [_apply_button(plan, advice.best), widgets.table(*side_by_side(plan, advice.best))]
     parts += [html.P(note, className="note") for note in advice.notes]
@@ -86,12 +86,12 @@ def advise(plan: Plan, options: Options) -> Advice:
     if options.max_switches is not None and asked.max_switches is None:
         notes.append("The limit on switches is not used, as people do not all switch together.")
     if not answer["feasible"]:
-        return Advice(_why_not(plan, options, answer), notes, None, answer["r0_int_needed"])
+        return Advice(why_not(plan, options, answer), notes, None, remedies(plan, answer))
 
     stop, start = answer["i_nat"], answer["i_int"]
     chosen = plan.scenario.unchecked(thresholds(stop, start))
     best = Plan(chosen, plan.unit, "Best found", palette.MEASURES, "dash")
-    within = f"within {_allowed_beds(plan, asked)}"
+    within = f"within {allowed_beds(plan, asked)}"
     if answer["intervention_time"] < 1e-9:
         return Advice(f"Hospitals stay {within} with no measures at all.", notes, best)
     if start - stop < _NARROW_GAP * start:
@@ -130,28 +130,6 @@ def _apply_button(plan: Plan, best: Plan) -> html.Div:
     button = widgets.button("Apply these thresholds", "apply", pair, primary=True, id="apply")
     in_use = html.Span("✓ In use" if best.scenario == plan.scenario else "", className="in-use")
     return widgets.buttons(button, in_use)
-
-
-def _allowed_beds(plan: Plan, asked: Limits) -> str:
-    return counted(plan.units.count(asked.max_peak, "beds"), "bed", 3)
-
-
-def _why_not(plan: Plan, options: Options, answer: Answer) -> str:
-    asked, lowest, needed = limits(plan, options), answer["lowest_peak"], answer["r0_int_needed"]
-    failure = f"No thresholds keep hospitals within {_allowed_beds(plan, asked)}"
-    if lowest <= asked.max_peak and options.safe_draws:
-        return f"{failure} in {number(options.safe_draws)}% of the draws."
-    peak = plan.beds(lowest) + f" ({plan.amount(lowest)})" * (plan.unit != "beds")
-    remedy = "Within these limits, no strength of measures would be enough."
-    if needed is not None:
-        remedy = (
-            f"Measures would have to be stronger, and bring transmission with measures from "
-            f"{number(plan.scenario.r0_int)} down to {number(needed, 4)}."
-        )
-    return (
-        f"{failure}. At best they need {peak}. With everyone under measures "
-        f"from the first day, they would need {plan.beds(answer['full_measures_peak'])}. {remedy}"
-    )
 
 
 @functools.lru_cache(maxsize=64)

@@ -81,6 +81,9 @@ class Plan:
     def beds(self, share: float) -> str:
         return counted(self.beds_needed(share), "bed")
 
+    def beds_and_amount(self, share: float) -> str:
+        return self.beds(share) + f" ({self.amount(share)})" * (self.unit != "beds")
+
 
 def for_transmission(answer: Callable[[Request, Plan], Reply]) -> Callable[[Request], Reply]:
     """With another model the page only offers a way on, so there is nothing to answer."""

@@ -1,17 +1,19 @@
 """The third step: what a lower peak costs, which thresholds are safe, and what division costs."""
 
 import functools
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from dash import html
 
+from epi_hyst.policy.limits import Limits, spread_of
 from epi_hyst.policy.tradeoffs import DividedPublic, Front, divided_public, front, safe_region
 from epi_hyst.policy.wording import counted
 
 from ... import widgets
 from ...live import Figure, Reply, Request
-from .demands import limits
+from .demands import allowed_beds, limits
+from .design import advise
 from .options import Options
 from .plan import Plan
 from .searching import limit_controls, obstacle, way_on, without_thresholds
@@ -31,12 +33,20 @@ CAPTIONS = {
     "divided": (
         "What if people do not all follow?",
         "Further right, people differ more in when they act, so some act late. The line is the "
-        "latest typical start with which hospitals cope. The stop keeps its proportion to it.",
+        "latest typical start with which hospitals cope. The stop keeps its proportion to it, as "
+        "far as your limits allow.",
     ),
 }
 _CLICKS = {"front": "load-point", "safe": "load-cell"}
+_NO_DAYS = 0.01
 
 _front = functools.lru_cache(maxsize=32)(front)
+
+
+class Tradeoffs(NamedTuple):
+    figures: dict[str, Figure]
+    """Their summaries state what each has to teach."""
+    any_safe: bool
 
 
 def layout(request: Request, plan: Plan) -> list[Any]:
@@ -46,66 +56,93 @@ def layout(request: Request, plan: Plan) -> list[Any]:
         card = widgets.chart(name, title, how, click=click, size=size)
         card.children.insert(1, html.P(id=f"{name}-lesson", className="lesson"))
         cards.append(card)
-    return [limit_controls(request, plan), html.Div(id="obstacle"), widgets.charts(*cards)]
+    notices = [html.Div(id="impasse"), html.Div(id="obstacle")]
+    return [limit_controls(request, plan), *notices, widgets.charts(*cards)]
 
 
 def view(request: Request, plan: Plan) -> Reply:
     if found := obstacle(plan):
-        return Reply(children={"obstacle": way_on(found)})
+        return Reply(children={"obstacle": way_on(found), "impasse": []})
     if request.moving:
         return Reply(rough=True)
-    drawn = figures(plan, request.options)
+    drawn, any_safe = work_out(plan, request.options)
     lessons = {
-        f"{name}-lesson": chart["summary"] + " Click to choose." * (name in _CLICKS)
+        f"{name}-lesson": chart["summary"] + " Click to choose." * (any_safe and name in _CLICKS)
         for name, chart in drawn.items()
     }
-    return Reply(charts=drawn, text=lessons, children={"obstacle": []})
+    impasse = [] if any_safe else _impasse(plan, request.options)
+    return Reply(charts=drawn, text=lessons, children={"obstacle": [], "impasse": impasse})
 
 
-def figures(plan: Plan, options: Options) -> dict[str, Figure]:
-    """Their summaries state what each has to teach."""
+def work_out(plan: Plan, options: Options) -> Tradeoffs:
     asked = limits(plan, options)
     choices = _front(without_thresholds(plan.scenario), asked)
     region = safe_region(plan.scenario, asked)
-    price = divided_public(plan.scenario, asked.max_peak)
+    price = divided_public(plan.scenario, asked)
     safe = "No pair of thresholds on this map meets the limits."
     if region.allowed.any():
         latest = region.i_int[region.allowed.any(axis=1)].max()
         safe = f"The safe pairs on this map start at {plan.amount(latest)} or earlier."
-    return {
-        "front": front_chart(plan, choices, _cost(plan, choices)),
+    drawn = {
+        "front": front_chart(plan, choices, _cost(plan, choices, asked)),
         "safe": safe_chart(plan, region, asked, safe),
-        "divided": divided_chart(plan, price, _price(plan, price)),
+        "divided": divided_chart(plan, price, _price(plan, price, asked)),
     }
+    return Tradeoffs(drawn, bool(region.allowed.any()))
 
 
-def _cost(plan: Plan, choices: Front) -> str:
+def _impasse(plan: Plan, options: Options) -> list[html.Div]:
+    """Design's finer search has the last word on whether anything is safe, and on why not."""
+    advice = advise(plan, options.model_copy(update={"safe_draws": None}))
+    said, ways_on = advice.headline, advice.remedies
+    if advice.best:
+        said = "The safe thresholds are too few to show on the map, but Design finds some."
+        ways_on = [widgets.button("Go to Design", "go", {"step": "design"})]
+    return [html.Div([html.P(said), widgets.buttons(*ways_on)], className="card-plain")]
+
+
+def _cost(plan: Plan, choices: Front, asked: Limits) -> str:
     if not len(choices.peak_i):
         return "No thresholds meet the limits on the gap and on switches."
-    days = counted(plan.units.days(choices.intervention_time[0]), "day")
-    highest, lowest = (plan.beds(choices.peak_i[end]) for end in (-1, 0))
-    if highest == lowest:
-        return f"No choice of thresholds lowers the peak of {highest}."
-    return f"Cutting the peak from {highest} to {lowest} takes {days} under measures."
+    limit = plan.amount(asked.max_peak) + f" ({allowed_beds(plan, asked)})" * (plan.unit != "beds")
+    within = np.flatnonzero(choices.peak_i <= asked.max_peak)
+    if not len(within):
+        lowest = plan.level(choices.peak_i[0])
+        return f"None of these choices keeps the peak within {limit}. The lowest is {lowest}."
+    days = plan.units.days(choices.intervention_time[within[-1]])
+    if days < _NO_DAYS:
+        return f"The peak stays within {limit} with no measures."
+    return f"Keeping the peak within {limit} takes about {counted(days, 'day')} under measures."
 
 
-def _price(plan: Plan, price: DividedPublic) -> str:
+def _price(plan: Plan, price: DividedPublic, asked: Limits) -> str:
     possible = np.flatnonzero(np.isfinite(price.i_int))
     if not len(possible):
-        return "However united people are, no start is early enough."
-    first, last = possible[[0, -1]]
+        gap = f" that leaves a gap of {plan.amount(asked.min_gap)}" if asked.min_gap else ""
+        return f"However united people are, no start{gap} is early enough."
     days = plan.units.days(price.start_time)
-    if np.isnan(days[possible]).all():
+    if len(possible) == len(days) and np.isnan(days).all():
         return "Hospitals cope even if infections never reach the typical start."
 
-    def day(row: int) -> str:
-        return f" (day {days[row]:,.0f})" if np.isfinite(days[row]) else ""
+    def latest(row: int) -> str:
+        day = f" (day {days[row]:,.0f})" if np.isfinite(days[row]) else ""
+        return plan.amount(price.i_int[row]) + day
 
-    united = f"With a spread of {plan.level(price.sigma[first])}" if first else "If all act as one"
-    said = f"{united}, measures can start as late as {plan.amount(price.i_int[first])}{day(first)}."
-    if last > first:
-        spread, start = plan.level(price.sigma[last]), plan.level(price.i_int[last])
-        said += f" With a spread of {spread}, the typical person must start by {start}{day(last)}."
-    if last + 1 < len(price.sigma):
-        said += f" At {plan.level(price.sigma[last + 1])} or more, no start is early enough."
-    return said
+    said = [
+        f"If all act as one, measures can start as late as {latest(0)}."
+        if 0 in possible
+        else "If all act as one, no start meets the limits."
+    ]
+    own, last = int(np.argmax(price.sigma == spread_of(plan.scenario))), possible[-1]
+    if row := own or last:
+        spread = f"With {'your' if own else 'a'} spread of {plan.level(price.sigma[row])}"
+        said.append(
+            f"{spread}, the typical person must start by {latest(row)}."
+            if row in possible
+            else f"{spread}, no start is early enough."
+        )
+    if own <= last < len(days) - 1:
+        said.append(
+            f"At a spread of {plan.level(price.sigma[last + 1])} or more, no start is early enough."
+        )
+    return " ".join(said)
