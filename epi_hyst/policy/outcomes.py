@@ -32,6 +32,8 @@ class Outcomes:
     """New cases over the horizon, reinfections included."""
     attractor: dict[str, Any]
     """As in a run's summary, in the model's units."""
+    lasting_response: float | None
+    """The share of people who stay under measures for good. None unless the run comes to rest."""
     below_one_person_day: float | None
     """When fewer than one person is first left infected, where a real outbreak would end."""
     returns_from_below_one: bool
@@ -43,6 +45,7 @@ def outcomes(run: Run) -> Outcomes:
     units = Units.of(scenario)
     starts = _activation_times(trajectory)
     rises, falls = _passages(trajectory, "i", units.share(1, "people"))
+    at_rest = summary["attractor"]["kind"] in ("endemic", "infection-free")
     return Outcomes(
         peak_i=summary["peak_i"],
         peak_day=units.days(summary["peak_time"]),
@@ -52,6 +55,7 @@ def outcomes(run: Run) -> Outcomes:
         activations=len(starts),
         infections=units.count(summary["infections"], "people"),
         attractor=summary["attractor"],
+        lasting_response=float(run._outcome["limit_p"]) if at_rest else None,
         below_one_person_day=units.days(float(falls[0])) if len(falls) else None,
         returns_from_below_one=bool(len(falls) and (rises > falls[0]).any()),
     )

@@ -218,3 +218,23 @@ def test_trade_offs_speak_of_the_capacity_and_of_the_spread_in_use():
         start = (int(latest.replace(",", "")) + extra) / 1e5
         tried = changed(DIVIDED, {"density.i_int": start, "density.i_nat": start / 3})
         assert (epi_hyst.simulate(tried).summary()["peak_i"] <= 0.03) == copes
+
+
+@pytest.mark.parametrize(
+    ("scenario", "lasting"),
+    [
+        (COVID, "Nobody"),
+        (
+            changed(DIVIDED, {"density.i_nat": 0.0047309, "density.i_int": 0.0147309}),
+            "54%, for good",
+        ),
+        (changed(COVID, {"density.i_nat": 0}), "100%, for good"),
+        (changed(COVID, {"density.i_nat": 0.002, "density.i_int": 0.004}), "On and off, for good"),
+    ],
+    ids=["lifted", "divided", "never lifted", "waves"],
+)
+def test_the_long_run_says_who_stays_under_measures(scenario, lasting):
+    text = PAGE.actions["csv"].answer(request(scenario)).download.text
+    (row,) = csv.DictReader(io.StringIO(text))
+    assert row["Long run: people under measures"] == lasting
+    assert lasting in words(view("step", scenario))

@@ -58,3 +58,12 @@ def test_a_wave_that_returns_from_less_than_one_person_is_noticed():
     assert outcomes(epi_hyst.simulate(COVID)).below_one_person_day is None
     deep = changed(COVID, {"r0_int": 2.5, "waning": 0.003, "horizon": 600})
     assert outcomes(epi_hyst.simulate(deep)).returns_from_below_one
+
+
+def test_the_lasting_response_holds_the_long_run_level():
+    divided = changed(
+        COVID, {"density.i_nat": 0.005, "density.i_int": 0.015, "density.sigma": 0.008}
+    )
+    found = outcomes(epi_hyst.simulate(divided))
+    # At rest, one case infects one other: (2.5 − 1.6 p) S = 1.
+    assert found.lasting_response == pytest.approx((2.5 - 1 / found.attractor["s"]) / 1.6, rel=1e-5)

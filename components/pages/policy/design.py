@@ -108,7 +108,7 @@ def advise(plan: Plan, options: Options) -> Advice:
 
 
 def side_by_side(plan: Plan, best: Plan) -> Table:
-    table = outcome_table([plan, best], "peak", "over", "under", "starts")
+    table = outcome_table([plan, best], "peak", "over", "under", "starts", "lasting")
     # In full, as the best thresholds can lie beside a jump that rounding would cross.
     rows = [
         [label, *(f"{tidy(plan.count(getattr(each.pair, name))):,.12g}" for each in (plan, best))]

@@ -6,9 +6,11 @@ from typing import NamedTuple
 from epi_hyst.policy.units import PREVALENCE_UNITS
 from epi_hyst.policy.wording import counted
 
-from ...words import NOT_APPLICABLE, number
+from ...words import NOT_APPLICABLE, number, percent
 from .inputs import inputs
 from .plan import Plan
+
+_NEXT_TO_NOBODY = 5e-4
 
 
 class Table(NamedTuple):
@@ -40,6 +42,7 @@ def outcome_rows(unit: str) -> dict[str, Row]:
         "starts": Row("Times measures start", lambda p: p.outcomes.activations),
         "infections": Row("New cases in all, repeats included", lambda p: p.outcomes.infections),
         "end": Row(f"Long run ({PREVALENCE_UNITS[unit]})", _long_run),
+        "lasting": Row("Long run: people under measures", _lasting_measures),
     }
     if unit == "beds":
         rows["peak"] = rows["peak"]._replace(value=rows.pop("beds").value)
@@ -78,3 +81,11 @@ def _long_run(plan: Plan) -> str:
     if attractor["kind"] == "endemic":
         return f"Settles at {plan.level(attractor['i'])}"
     return "Dies out" if attractor["kind"] == "infection-free" else "Too slow to tell"
+
+
+def _lasting_measures(plan: Plan) -> str:
+    share = plan.outcomes.lasting_response
+    if share is None:
+        waves = plan.outcomes.attractor["kind"] == "periodic"
+        return "On and off, for good" if waves else "Too slow to tell"
+    return "Nobody" if share < _NEXT_TO_NOBODY else f"{percent(share)}, for good"
