@@ -110,7 +110,7 @@ def demand_quantities(plan: Plan, options: Options) -> Quantities:
                 found[key] = prevalence(plan, f"policy.{key}", kind, value, context=context)
             else:
                 kind = Number(label, high=REPRODUCTION.high)
-                found[key] = Quantity(kind, value, stored(key), context=context)
+                found[key] = Quantity(kind, value, stored(key), context=context, small=True)
     return {f"real.{name}": quantity for name, quantity in found.items()}
 
 

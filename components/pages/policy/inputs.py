@@ -120,7 +120,7 @@ def _disease(plan: Plan) -> Quantities:
 
     period = _setting("infectious_days", slider=(1, 21))
     return {
-        "period": Quantity(period, units.setting.infectious_days, with_period),
+        "period": Quantity(period, units.setting.infectious_days, with_period, small=True),
         "immunity": Quantity(
             _IMMUNITY, months, lambda typed: {"waning": tidy(units.waning(typed))}, "for life"
         ),

@@ -1,21 +1,20 @@
 """A number that is typed and shown in real units, and stored in the model's."""
 
 import dataclasses
-import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
 from dash import html
 
+from epi_hyst.errors import ScenarioError
 from epi_hyst.parameters import Number
 from epi_hyst.policy.units import tidy
 from epi_hyst.scenario import as_text
-from epi_hyst.validation import refuse
+from epi_hyst.validation import quote, refuse
 
 from ...controls import control
 from .plan import Plan
-
-_GROUPED = re.compile(r"[1-9]\d{0,2}([,\s]\d{3})+(\.\d*)?")
+from .typed_numbers import doubt_about_marks, ungrouped, without_exponents
 
 
 @dataclasses.dataclass(frozen=True)
@@ -31,6 +30,8 @@ class Quantity:
     """Why its limits are what they are."""
     context: str = ""
     digits: int = 6
+    small: bool = False
+    """It never runs into thousands, so 2.125 has only one reading."""
 
     @property
     def label(self) -> str:
@@ -47,12 +48,14 @@ class Quantity:
         if self.absent and typed in ("", self.absent):
             return None
         if self.parameter.unit.startswith("%"):
-            typed = typed.removesuffix("%")
-        value = self.parameter.parse(
-            re.sub(r"[,\s]", "", typed) if _GROUPED.fullmatch(typed) else typed
-        )
+            typed = typed.removesuffix("%").rstrip()
+        thousands = not (self.small or self.parameter.unit.startswith("%"))
+        is_on_show = typed in (self.text(grouped=True), self.text(grouped=False))
+        if not is_on_show and (doubt := doubt_about_marks(typed, thousands)):
+            raise ScenarioError(f"{path} is {quote(text)}, but {doubt}.", path)
+        value = self.parameter.parse(ungrouped(typed))
         if not self.parameter.accepts(value):
-            allowed = f"{self.parameter.allowed}{self.because}"
+            allowed = without_exponents(self.parameter.allowed) + self.because
             allowed += f", or “{self.absent}”" * bool(self.absent)
             raise refuse(path, text if isinstance(value, str) else value, allowed)
         return value
