@@ -76,8 +76,9 @@ def test_thresholds_are_typed_in_the_chosen_unit(dashboard):
     dashboard.choose("policy.unit", "beds")
     assert dashboard.field("real.density.i_int").input_value() == "600"
     dashboard.type("real.density.i_int", 500).type("real.population", "2,000,000")
-    assert dashboard.query()["density.i_int"] == "0.025"
-    assert dashboard.field("real.density.i_int").input_value() == "1000"
+    assert dashboard.query()["density.i_int"] == "0.0125"
+    dashboard.type("real.hospital", 4)
+    assert dashboard.field("real.density.i_int").input_value() == "500"
 
 
 def test_a_bad_threshold_is_explained_in_its_own_unit_and_changes_nothing(dashboard):

@@ -76,8 +76,8 @@ def test_typing_what_a_control_shows_changes_nothing(shape, unit):
 @pytest.mark.parametrize(
     ("name", "text", "changes"),
     [
-        ("population", "2,500,000", {"setting.population": 2.5e6}),
-        ("population", "2 500 000", {"setting.population": 2.5e6}),
+        ("beds", "2,500,000", {"setting.beds": 2.5e6}),
+        ("beds", "2 500 000", {"setting.beds": 2.5e6}),
         ("hospital", "3.5 %", {"setting.hospital_share": 0.035}),
         ("hospital", "2.125", {"setting.hospital_share": 0.02125}),
         ("r0_nat_low", "2.125", {"policy.r0_nat_low": 2.125}),
@@ -107,6 +107,7 @@ def test_typed_values_are_converted(name, text, changes):
         ("density.i_nat", "5.125", "Type 5,125 or 5.1250"),
         ("hospital", "200", "from 0.0000001 to 100"),
         ("density.i_int", "900", "above 1000 .* higher level than they stop"),
+        ("population", "50", "too small for “Infected at the start”, which stays at 100 people"),
         ("immunity", "0", "or “for life”"),
         ("immune", "100", "more than everyone"),
         ("lifetime", "0.001", "model's own units, rho"),
@@ -123,6 +124,19 @@ def test_a_new_infectious_period_leaves_the_other_durations_alone():
     before = view("controls", COVID).values
     after = view("controls", changed(COVID, typed(COVID, "period", "4.3"))).values
     assert after == {**before, "real.period": "4.3"}
+
+
+@pytest.mark.parametrize(("name", "text"), [("hospital", "4.3"), ("population", "1,234,567")])
+@pytest.mark.parametrize("unit", PREVALENCE_UNITS)
+@pytest.mark.parametrize("shape", SHAPES)
+def test_a_new_scale_leaves_every_other_number_as_typed(shape, unit, name, text):
+    scenario = changed(FLU, {"density.shape": shape})
+    options = {"unit": unit, "min_gap": 0.005, "sigma_high": 0.007}
+    before = view("controls", scenario, **options).values
+    changes = dict(typed(scenario, name, text, **options))
+    options |= {key: changes.pop(f"policy.{key}", value) for key, value in options.items()}
+    after = view("controls", changed(scenario, changes), **options).values
+    assert after == {**before, f"real.{name}": text}
 
 
 def test_a_start_typed_at_capacity_just_copes():

@@ -18,6 +18,7 @@ from .demands import demand_quantities
 from .inputs import scenario_quantities
 from .options import Options
 from .plan import Plan
+from .rescaling import SCALES, keeping_counts
 
 _KEPT_BY_AN_EXAMPLE = ("step", "unit", "log", "title")
 
@@ -58,15 +59,17 @@ def set_quantity(request: Request, plan: Plan) -> Reply:
     stored = quantity.stored(quantity.read(edit.path, edit.value))
     if edit.path not in scenario_quantities(plan):
         return Reply(changes=stored)
+    kept = keeping_counts(plan, request.options, edit.path, stored) if edit.path in SCALES else {}
+    demands = {path: kept.pop(path) for path in list(kept) if path.startswith("policy.")}
     try:
-        reply = _changing(plan, stored)
+        changes = _changing(plan, {**stored, **kept}).changes
+        build(Options, {path.removeprefix("policy."): value for path, value in demands.items()})
     except ScenarioError as error:
         message = f"{edit.path} cannot be that. In the model's own units, {error}"
         raise ScenarioError(message, edit.path) from None
     # The thresholds' sliders are marked in people or beds, so their ends have moved.
-    rescaled = edit.path in ("real.population", "real.hospital")
-    reply.relayout = rescaled and plan.unit in ("people", "beds")
-    return reply
+    rescaled = edit.path in SCALES and plan.unit in ("people", "beds")
+    return Reply(changes={**changes, **demands}, relayout=rescaled)
 
 
 def apply(request: Request, plan: Plan) -> Reply:
