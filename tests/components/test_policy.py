@@ -263,3 +263,18 @@ def test_the_long_run_says_who_stays_under_measures(scenario, lasting):
     (row,) = csv.DictReader(io.StringIO(text))
     assert row["Long run: people under measures"] == lasting
     assert lasting in words(view("step", scenario))
+
+
+def test_nine_in_ten_draws_means_the_same_as_in_a_design():
+    risk = view("step", DIVIDED, step="uncertainty").text["risk"]
+    enough = int(re.search(r"at most ([\d,]+) in 9 of 10", risk)[1].replace(",", ""))
+    for beds, copes in ((enough, True), (enough - 1, False)):
+        risk = view("step", changed(DIVIDED, {"setting.beds": beds}), step="uncertainty").text[
+            "risk"
+        ]
+        assert (int(re.search(r"\((\d+) of 500\)", risk)[1]) <= 50) == copes
+
+
+def test_a_peak_that_every_draw_shares_is_said_to_be_so():
+    risk = view("step", COVID, step="uncertainty").text["risk"]
+    assert "In every draw, the peak needs 900 beds." in risk

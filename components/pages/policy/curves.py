@@ -107,8 +107,8 @@ def fan(plan: Plan, bands: Bands, summary: str) -> Figure:
     days, (lowest, low, _, high, highest) = plan.units.days(bands.t), plan.count(bands.i)
     inner = {"fillcolor": palette.translucent(palette.INFECTED, 0.4)}
     traces = [
-        band(days, lowest, highest, "9 in 10 draws", palette.INFECTED),
-        band(days, low, high, "Half of the draws", palette.INFECTED) | inner,
+        band(days, lowest, highest, "Middle 90% of draws", palette.INFECTED),
+        band(days, low, high, "Middle half", palette.INFECTED) | inner,
         line(plan.days, plan.count(plan.outlook.path["i"]), plan.name, palette.INFECTED),
         capacity_line(plan, (0, plan.last_day)),
     ]

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from dash import html
 
+from epi_hyst.engine.layout import Floats
 from epi_hyst.policy.uncertainty import bands, draw
 
 from ... import widgets
@@ -20,7 +21,8 @@ from .quantity import controls
 CAPTIONS = {
     "fan": (
         "The range of outcomes",
-        "On each day, the pale band holds 9 in 10 of the draws, and the darker band half of them. "
+        "On each day, the pale band leaves out the highest 5% and the lowest 5% of the draws, "
+        "and the darker band holds the middle half. "
         "Draws peak on different days, so a band can stay under the capacity line even though "
         "many draws cross it.",
     ),
@@ -78,14 +80,21 @@ def figures(plan: Plan, options: Options, count: int) -> dict[str, Figure]:
         f"Hospitals go over capacity in {percent(share, 3)} of the draws "
         f"({number(round(share * count))} of {number(count)})."
     )
-    low, high = np.quantile(found.peaks, [0.05, 0.95])
-    few, many = plan.units.days(np.quantile(found.intervention_times, [0.05, 0.95])).round(1)
-    spread = (
-        f"In 9 of 10, the peak needs {_between(plan.beds_needed(low), plan.beds_needed(high))} "
-        f"beds. Measures take {_between(few, many)} days."
-    )
+    spread = f"{_beds_needed(plan, found.peaks)} {_days_taken(plan, found.intervention_times)}"
     return {"fan": fan(plan, found, spread), "peaks": ranked_peaks(plan, found, risk)}
 
 
-def _between(low: float, high: float) -> str:
-    return " to ".join(dict.fromkeys(number(end, 2) for end in (low, high)))
+def _beds_needed(plan: Plan, peaks: Floats) -> str:
+    """“9 in 10” means the lowest nine tenths, as it does for a design."""
+    fewest, enough, most = np.quantile(peaks, [0, 0.9, 1], method="inverted_cdf")
+    if plan.beds(fewest) == plan.beds(most):
+        return f"In every draw, the peak needs {plan.beds(most)}."
+    said = f"The peak needs {number(plan.beds_needed(fewest))} to {plan.beds(most)}"
+    if plan.beds(enough) == plan.beds(most):
+        return f"{said}."
+    return f"{said}, and at most {number(plan.beds_needed(enough))} in 9 of 10 draws."
+
+
+def _days_taken(plan: Plan, times: Floats) -> str:
+    ends = (number(round(plan.units.days(end), 1), 2) for end in (times.min(), times.max()))
+    return f"Measures take {' to '.join(dict.fromkeys(ends))} days."
