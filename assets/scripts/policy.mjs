@@ -7,7 +7,7 @@ import { bus, state } from "./state.mjs";
 // The width of the text on A4, in CSS pixels.
 const WIDTH = 665;
 const HEIGHT = 290;
-// A comparison has a strip, and a line in the legend, for each scenario.
+// Each tick of the strips below the curves needs room, as does its scenario in the legend.
 const HEIGHT_PER_STRIP = 36;
 
 export function start() {

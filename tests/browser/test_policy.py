@@ -35,7 +35,7 @@ def test_a_whole_workshop(dashboard, visit, tmp_path):
     step(dashboard, "design").type("real.max_switches", 8).press("Apply these thresholds")
     assert dashboard.text("outcome-over") == "0"
     assert int(dashboard.text("outcome-starts")) <= 4
-    assert cells(dashboard, "advice", "Days under") == [dashboard.text("outcome-under")] * 2
+    assert cells(dashboard, "advice", "Days under") == [dashboard.text("outcome-under")]
     dashboard.press("Pin this scenario")
 
     step(dashboard, "uncertainty").type("real.r0_int_high", 1.3)

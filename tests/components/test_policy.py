@@ -278,3 +278,21 @@ def test_nine_in_ten_draws_means_the_same_as_in_a_design():
 def test_a_peak_that_every_draw_shares_is_said_to_be_so():
     risk = view("step", COVID, step="uncertainty").text["risk"]
     assert "In every draw, the peak needs 900 beds." in risk
+
+
+def test_the_briefing_opens_with_the_place_and_keeps_to_one_name():
+    best = epi_hyst.design(DIVIDED, 0.03, min_gap=0.01)
+    scenario = changed(DIVIDED, {f"density.{name}": best[name] for name in ("i_nat", "i_int")})
+    asked = request(scenario, {"City": CITY, "<b>Ours": scenario}, min_gap=0.01)
+    report = PAGE.actions["briefing"].answer(asked).data["briefing"]
+    assert "5,000,000 people, with 3,000 hospital beds" in report["text"].partition("<h2>")[0]
+    assert not re.search("This scenario|Best found", to_json_plotly(report))
+    assert all("<b>" not in t.get("name", "") for f in report["figures"] for t in f["data"])
+    table = report["text"].partition("Yours are the best found")[2].partition("</table>")[0]
+    assert "Start measures at (currently infected per 100,000)" in table
+
+
+@pytest.mark.parametrize("log", [False, True])
+def test_measures_are_drawn_clear_of_the_capacity_line(log):
+    layout = view("step", DIVIDED, log=log).charts["course"]()["layout"]
+    assert layout["yaxis2"]["domain"][1] < layout["yaxis"]["domain"][0]

@@ -15,12 +15,13 @@ from dash import html
 
 from epi_hyst.errors import InputError
 from epi_hyst.policy.limits import spread_of
+from epi_hyst.policy.wording import counted
 
 from ... import widgets
 from ...controls import option
 from ...figures.base import FONT
 from ...live import Figure, Reply, Request, link
-from ...words import number
+from ...words import number, percent
 from . import caveats, compare, design, outlook, tradeoffs, uncertainty
 from .curves import course, overlay
 from .demands import limits, ranges_in_words
@@ -74,8 +75,10 @@ def layout(request: Request, _: Plan) -> list[Any]:
 def write(request: Request, plan: Plan) -> Reply:
     options = request.options
     plans, left_out = compare.compared(request, plan)
-    chart = Chart("Do hospitals cope?", outlook.HOW_TO_READ, course(plan, verdict(plan)))
     named = next(each for each in plans if each.scenario == plan.scenario)
+    # If it is pinned, it goes by the pin's name throughout.
+    plan = dataclasses.replace(plan, name=named.name)
+    chart = Chart("Do hospitals cope?", outlook.HOW_TO_READ, course(plan, verdict(plan)))
     sections = {"What happens": Section([_rule(plan)], [chart], [outcome_table([named])])}
     if len(plans) > 1 or left_out:
         chart = Chart("Side by side", compare.HOW_TO_READ, overlay(plans))
@@ -99,6 +102,7 @@ def write(request: Request, plan: Plan) -> Reply:
         date=datetime.date.today().isoformat(),
         version=importlib.metadata.version("epi-hyst"),
         font=FONT,
+        subject=_subject(plan, among_several=len(plans) > 1),
         verdict=verdict(plan),
         findings={title: sections[title].finding for title in _ANALYSES},
         warnings=warnings(plan).values(),
@@ -110,6 +114,18 @@ def write(request: Request, plan: Plan) -> Reply:
     )
     figures = [chart.figure for section in sections.values() for chart in section.charts]
     return Reply(data={"briefing": {"text": text, "figures": figures}})
+
+
+def _subject(plan: Plan, among_several: bool) -> str:
+    setting = plan.units.setting
+    place = (
+        f"{number(setting.population)} people, with {counted(setting.beds, 'hospital bed')} free "
+        f"for this disease, over {counted(plan.last_day, 'day')}. Of those currently infected, "
+        f"{percent(setting.hospital_share, 3)} need a bed."
+    )
+    if among_several:
+        return f"Outside the comparison, this briefing is about “{plan.name}”: {place}"
+    return f"This briefing is about {place}"
 
 
 def _rule(plan: Plan) -> str:

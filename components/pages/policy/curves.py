@@ -16,6 +16,7 @@ from ...words import number
 from .plan import Plan
 
 _LONGEST_LEGEND, _LONGEST_TICK = 32, 14
+_STRIP_TOP, _CURVES_BOTTOM = 0.13, 0.23
 _ABOVE_LEFT = {
     "xref": "paper",
     "yref": "paper",
@@ -26,13 +27,13 @@ _ABOVE_LEFT = {
 
 
 def course(plan: Plan, summary: str, log: bool = False) -> Figure:
-    """The infected against the capacity and the thresholds, with measures shaded."""
+    """The infected against the capacity and the thresholds, above a strip for the measures."""
     path, span = plan.outlook.path, (0, plan.last_day)
     stops, starts = plan.outlook.thresholds
     counted = "Beds needed" if plan.unit == "beds" else "Currently infected"
     whose = "Measures" if plan.scenario.counts_switches() else "Typical"
     traces = [
-        band(plan.days, 0, path["p"], "Under measures", palette.MEASURES) | {"yaxis": "y2"},
+        band(plan.days, 0, path["p"], "", palette.MEASURES) | _strip_style(palette.MEASURES),
         levels(plan.count(starts), span, f"{whose} start", palette.MEASURES, "dash"),
         levels(plan.count(stops), span, f"{whose} stop", palette.MEASURES, "dot"),
         capacity_line(plan, span),
@@ -45,15 +46,14 @@ def course(plan: Plan, summary: str, log: bool = False) -> Figure:
         least = min(max(path["i"].min(), one_person / 10), top / 10)
         y = axis(y["title"]["text"], plan.count(np.array([least / 2, 2 * top])), log=True)
         y |= {"tickformat": ",.6~r", "dtick": 1}
-    # Where everyone switches together the shading is all or nothing, and needs no scale.
-    shading = axis("People under measures (shaded)", (-0.015, 1), percent=True, side="right")
-    shading |= {"visible": not plan.all_together, "showgrid": False, "fixedrange": True}
+    strip = axis("", (0, 1), percent=True, domain=[0, _STRIP_TOP], tickvals=[0, 1], fixedrange=True)
     return figure(
         summary,
         traces,
-        day_axis(plan.last_day),
-        y | {"overlaying": "y2", "tickmode": "auto"},
-        yaxis2=shading,
+        day_axis(plan.last_day) | {"anchor": "y2"},
+        y | {"domain": [_CURVES_BOTTOM, 1]},
+        yaxis2=strip,
+        annotations=[{"text": "People under measures", "x": 0, "y": _STRIP_TOP, **_ABOVE_LEFT}],
     )
 
 
@@ -73,12 +73,12 @@ def overlay(plans: Sequence[Plan]) -> Figure:
     first, last_day = plans[0], max(plan.last_day for plan in plans)
     traces = _capacity_lines(plans, last_day)
     for row, plan in enumerate(plans):
-        path, name = plan.outlook.path, _short(plan.name, _LONGEST_LEGEND)
+        path, name = plan.outlook.path, legend_name(plan)
         group = {"legendgroup": str(row)}
         strip = band(plan.days, -row, 0.8 * path["p"] - row, "", plan.colour) | group
         traces += [
             line(plan.days, plan.count(path["i"]), name, plan.colour, dash=plan.dash) | group,
-            strip | {"yaxis": "y2", "fillcolor": palette.translucent(plan.colour, 0.75)},
+            strip | _strip_style(plan.colour),
         ]
 
     top = max(plan.count(_reach(plan, plan.outcomes.peak_i)) for plan in plans)
@@ -109,7 +109,7 @@ def fan(plan: Plan, bands: Bands, summary: str) -> Figure:
     traces = [
         band(days, lowest, highest, "Middle 90% of draws", palette.INFECTED),
         band(days, low, high, "Middle half", palette.INFECTED) | inner,
-        line(plan.days, plan.count(plan.outlook.path["i"]), plan.name, palette.INFECTED),
+        line(plan.days, plan.count(plan.outlook.path["i"]), legend_name(plan), palette.INFECTED),
         capacity_line(plan, (0, plan.last_day)),
     ]
     y = level_axis(plan, max(bands.i.max(), plan.outcomes.peak_i))
@@ -177,6 +177,14 @@ def _reach(plan: Plan, peak: float) -> float:
     """Up to the capacity too, unless that would flatten the curve."""
     capacity = plan.units.capacity
     return max(peak, capacity) if capacity < 20 * peak or peak == 0 else peak
+
+
+def _strip_style(colour: str) -> Trace:
+    return {"yaxis": "y2", "fillcolor": palette.translucent(colour, 0.75)}
+
+
+def legend_name(plan: Plan) -> str:
+    return _short(plan.name, _LONGEST_LEGEND)
 
 
 def _short(name: str, longest: int) -> str:

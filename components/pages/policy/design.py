@@ -65,7 +65,7 @@ def view(request: Request, plan: Plan) -> Reply:
     else:
         parts += [_apply_button(plan, advice.best), widgets.table(*side_by_side(plan, advice.best))]
     parts += [html.P(note, className="note") for note in advice.notes]
-    plans = [plan, advice.best or _always_on(plan)]
+    plans = _distinct(plan, advice.best or _always_on(plan))
     return Reply(charts={"designed": overlay(plans)}, children={"obstacle": [], "advice": parts})
 
 
@@ -108,13 +108,22 @@ def advise(plan: Plan, options: Options) -> Advice:
 
 
 def side_by_side(plan: Plan, best: Plan) -> Table:
-    table = outcome_table([plan, best], "peak", "over", "under", "starts", "lasting")
+    plans = _distinct(plan, best)
+    table = outcome_table(plans, "peak", "over", "under", "starts", "lasting")
     # In full, as the best thresholds can lie beside a jump that rounding would cross.
     rows = [
-        [label, *(f"{tidy(plan.count(getattr(each.pair, name))):,.12g}" for each in (plan, best))]
+        [
+            f"{label} ({plan.unit_name})",
+            *(f"{tidy(plan.count(getattr(each.pair, name))):,.12g}" for each in plans),
+        ]
         for label, name in (("Start measures at", "i_int"), ("Stop measures at", "i_nat"))
     ]
-    return Table("Yours and the best", table.header, [*rows, *table.rows])
+    caption = "Yours and the best" if len(plans) > 1 else "Yours are the best found"
+    return Table(caption, table.header, [*rows, *table.rows])
+
+
+def _distinct(plan: Plan, other: Plan) -> list[Plan]:
+    return [plan] if other.scenario == plan.scenario else [plan, other]
 
 
 def _always_on(plan: Plan) -> Plan:

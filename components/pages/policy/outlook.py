@@ -15,7 +15,7 @@ from .tables import outcome_table
 HOW_TO_READ = (
     "The orange line counts the people infected on that day, or the beds they need, and not new "
     "cases. Above the capacity line, hospitals have too few beds. Measures start when it rises to "
-    "the dashed line, and stop when it falls to the dotted one. The height of the blue shading is "
+    "the dashed line, and stop when it falls to the dotted one. The blue strip below shows "
     "the share of people who follow them."
 )
 

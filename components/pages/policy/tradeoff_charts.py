@@ -8,7 +8,7 @@ from epi_hyst.policy.tradeoffs import DividedPublic, Front, SafeRegion
 from ... import palette
 from ...figures.base import Axis, Trace, axis, compact, figure, line, padded, points
 from ...live import Figure
-from .curves import capacity_line, count_axis, level_axis, level_title
+from .curves import capacity_line, count_axis, legend_name, level_axis, level_title
 from .plan import Plan
 
 _COUNT = ",.4~r"
@@ -23,7 +23,7 @@ def front_chart(plan: Plan, found: Front, summary: str) -> Figure:
         "text": [f"Start at {plan.level(b)}, stop at {plan.level(a)}" for a, b in pairs],
         "hovertemplate": "%{text}<br>Peak %{y}, with %{x} days under measures<extra></extra>",
     }
-    here = _here(own.days_under_measures, plan.count(own.peak_i))
+    here = _here(plan, own.days_under_measures, plan.count(own.peak_i))
     y = level_axis(plan, max(found.peak_i.max(initial=0), own.peak_i), "Peak")
     return figure(summary, [capacity_line(plan, x["range"]), here, choices], x, y)
 
@@ -61,7 +61,7 @@ def safe_chart(plan: Plan, region: SafeRegion, limits: Limits, summary: str) -> 
         *flat(too_high, "Too many patients", palette.translucent(palette.INFECTED, 0.35)),
         *flat(unusable, "Breaks another limit", palette.translucent(palette.REFERENCE, 0.35)),
         safe,
-        _here(plan.count(plan.pair.i_nat), plan.count(plan.pair.i_int)),
+        _here(plan, plan.count(plan.pair.i_nat), plan.count(plan.pair.i_int)),
     ]
     half = starts[0] / 2
     style: Axis = {"showgrid": False, "tickformat": ",.6~r"}
@@ -87,12 +87,12 @@ def divided_chart(plan: Plan, price: DividedPublic, summary: str) -> Figure:
     none = points(hopeless, 0 * hopeless, "No start is early enough", palette.INFECTED, symbol="x")
     return figure(
         summary,
-        [latest, none | {"cliponaxis": False}, _here(*own)],
+        [latest, none | {"cliponaxis": False}, _here(plan, *own)],
         axis(f"Spread, σ ({plan.unit_name})", padded(0, spread[-1], 0.02), tickformat=",.6~r"),
         count_axis(level_title(plan, "Start at"), np.nanmax([*start, own[1]])),
     )
 
 
-def _here(x: float, y: float) -> Trace:
+def _here(plan: Plan, x: float, y: float) -> Trace:
     style = {"hoverinfo": "skip", "cliponaxis": False}
-    return points(x, y, "This scenario", palette.INK, symbol="circle-open", size=13) | style
+    return points(x, y, legend_name(plan), palette.INK, symbol="circle-open", size=13) | style
