@@ -296,3 +296,7 @@ def test_the_briefing_opens_with_the_place_and_keeps_to_one_name():
 def test_measures_are_drawn_clear_of_the_capacity_line(log):
     layout = view("step", DIVIDED, log=log).charts["course"]()["layout"]
     assert layout["yaxis2"]["domain"][1] < layout["yaxis"]["domain"][0]
+
+
+def test_searches_may_take_minutes_on_a_busy_server():
+    assert min(PAGE.views["step"].timeout_ms, PAGE.actions["briefing"].timeout_ms) >= 120_000

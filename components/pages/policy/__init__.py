@@ -7,6 +7,9 @@ from .layout import controls_view, layout, step_view
 from .options import Options
 from .plan import for_transmission
 
+# Searches take seconds alone, and far longer when a room shares the server. A retry adds to that.
+_SEARCH_TIMEOUT_MS = 180_000
+
 PAGE = Page(
     name="policy",
     path="/policy",
@@ -17,7 +20,7 @@ PAGE = Page(
     views={
         "controls": Handler(for_transmission(controls_view)),
         "summary": Handler(for_transmission(summary.view)),
-        "step": Handler(for_transmission(step_view)),
+        "step": Handler(for_transmission(step_view), timeout_ms=_SEARCH_TIMEOUT_MS),
     },
     actions={
         **PIN_ACTIONS,
@@ -29,6 +32,6 @@ PAGE = Page(
         "load-cell": Handler(for_transmission(actions.load_cell)),
         "one-pair": Handler(for_transmission(actions.use_one_pair)),
         "csv": Handler(for_transmission(compare.download)),
-        "briefing": Handler(for_transmission(briefing.write)),
+        "briefing": Handler(for_transmission(briefing.write), timeout_ms=_SEARCH_TIMEOUT_MS),
     },
 )
