@@ -56,7 +56,11 @@ class Limits:
             most = [int(self.max_switches) + more for more in (1, 2)]
             oftener = [{"max_switches": n} for n in (*filter(MAX_SWITCHES.accepts, most), None)]
         both = [gap | switches for gap, switches in itertools.product(narrower, oftener)]
-        return [*narrower, *oftener, *both]
+
+        def limits_dropped(changes: dict[str, Any]) -> int:
+            return sum(not value for value in changes.values())
+
+        return sorted([*narrower, *oftener, *both], key=limits_dropped)
 
 
 def designable(scenario: Scenario, limits: Limits) -> Transmission:

@@ -79,4 +79,4 @@ def test_a_divided_public_respects_the_gap_and_the_limit_on_switches():
     price = divided_public(COVID, Limits(0.04, max_switches=2, min_gap=0.035))
     assert np.nanmin(price.i_int - price.i_nat) >= 0.035 * (1 - 1e-12)
     assert summary(COVID, price.i_nat[0], price.i_int[0])["switches"] <= 2
-    assert np.isnan(divided_public(COVID, Limits(0.04, max_switches=0)).i_int[0])
+    assert np.isnan(divided_public(COVID, Limits(0.04, 0, min_gap=0.01)).i_int[0])

@@ -45,9 +45,13 @@ def load_example(request: Request) -> Reply:
 
 
 def go(request: Request) -> Reply:
-    """Opens a step, with any other options that the button sets."""
-    chosen = request.checked(Options).model_dump(exclude_unset=True)
-    return Reply(changes=flatten(chosen, "policy."), relayout=True)
+    """Opens a step, with any other options that the button sets. None clears one."""
+    given = {
+        name: value for name, value in request.argument.items() if name in Options.model_fields
+    }
+    values = {name: value for name, value in given.items() if value is not None}
+    chosen = build(Options, values, from_text=True).model_dump(exclude_unset=True)
+    return Reply(changes=flatten(dict.fromkeys(given) | chosen, "policy."), relayout=True)
 
 
 def set_quantity(request: Request, plan: Plan) -> Reply:

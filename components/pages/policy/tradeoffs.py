@@ -108,7 +108,7 @@ def _cost(plan: Plan, choices: Front, asked: Limits) -> str:
     within = np.flatnonzero(choices.peak_i <= asked.max_peak)
     if not len(within):
         lowest = plan.level(choices.peak_i[0])
-        return f"None of these choices keeps the peak within {limit}. The lowest is {lowest}."
+        return f"No choice here keeps the peak within {limit}. The lowest is {lowest}."
     days = plan.units.days(choices.intervention_time[within[-1]])
     if days < _NO_DAYS:
         return f"The peak stays within {limit} with no measures."
