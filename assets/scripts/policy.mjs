@@ -7,7 +7,7 @@ import { bus, state } from "./state.mjs";
 // The width of the text on A4, in CSS pixels.
 const WIDTH = 665;
 const HEIGHT = 290;
-// Each tick of the strips below the curves needs room, as does its scenario in the legend.
+// A comparison has a named strip, and a line in the legend, for each scenario.
 const HEIGHT_PER_STRIP = 36;
 
 export function start() {
@@ -28,7 +28,7 @@ async function saveBriefing() {
 async function withCharts({ text, figures }) {
   const page = new DOMParser().parseFromString(text, "text/html");
   for (const [index, { data, layout }] of figures.entries()) {
-    const height = HEIGHT + HEIGHT_PER_STRIP * (layout.yaxis2?.tickvals?.length ?? 0);
+    const height = HEIGHT + HEIGHT_PER_STRIP * (layout.yaxis2?.ticktext?.length ?? 0);
     const figure = { data, layout, config: { typesetMath: false } };
     page.images[index].src = await Plotly.toImage(figure, { format: "svg", width: WIDTH, height });
   }

@@ -124,7 +124,7 @@ def _subject(plan: Plan, among_several: bool) -> str:
         f"{percent(setting.hospital_share, 3)} need a bed."
     )
     if among_several:
-        return f"Outside the comparison, this briefing is about “{plan.name}”: {place}"
+        return f"The main scenario is “{plan.name}”: {place}"
     return f"This briefing is about {place}"
 
 
@@ -159,9 +159,10 @@ def _tradeoffs(plan: Plan, options: Options) -> Section:
         return Section([found.message])
     drawn = tradeoffs.work_out(plan, options).figures
     lessons = {name: drawn[name] for name in ("front", "divided")}
-    return Section(
-        [figure["summary"] for figure in lessons.values()], _charts(lessons, tradeoffs.CAPTIONS)
-    )
+    said = [figure["summary"] for figure in lessons.values()]
+    if options.safe_draws:
+        said.append("Unlike the best thresholds above, these figures take the inputs as certain.")
+    return Section(said, _charts(lessons, tradeoffs.CAPTIONS))
 
 
 def _uncertainty(plan: Plan, options: Options) -> Section:

@@ -16,7 +16,7 @@ from ...words import number
 from .plan import Plan
 
 _LONGEST_LEGEND, _LONGEST_TICK = 32, 14
-_STRIP_TOP, _CURVES_BOTTOM = 0.13, 0.23
+_STRIP_TOP, _CURVES_BOTTOM = 0.13, 0.25
 _ABOVE_LEFT = {
     "xref": "paper",
     "yref": "paper",

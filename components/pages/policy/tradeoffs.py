@@ -117,9 +117,9 @@ def _cost(plan: Plan, choices: Front, asked: Limits) -> str:
 
 def _price(plan: Plan, price: DividedPublic, asked: Limits) -> str:
     possible = np.flatnonzero(np.isfinite(price.i_int))
+    hopeless = f"no start{' that leaves the least gap' * bool(asked.min_gap)} is early enough"
     if not len(possible):
-        gap = f" that leaves a gap of {plan.amount(asked.min_gap)}" if asked.min_gap else ""
-        return f"However united people are, no start{gap} is early enough."
+        return f"However united people are, {hopeless}."
     days = plan.units.days(price.start_time)
     if len(possible) == len(days) and np.isnan(days).all():
         return "Hospitals cope even if infections never reach the typical start."
@@ -139,10 +139,8 @@ def _price(plan: Plan, price: DividedPublic, asked: Limits) -> str:
         said.append(
             f"{spread}, the typical person must start by {latest(row)}."
             if row in possible
-            else f"{spread}, no start is early enough."
+            else f"{spread}, {hopeless}."
         )
     if own <= last < len(days) - 1:
-        said.append(
-            f"At a spread of {plan.level(price.sigma[last + 1])} or more, no start is early enough."
-        )
+        said.append(f"At a spread of {plan.level(price.sigma[last + 1])} or more, {hopeless}.")
     return " ".join(said)
