@@ -178,8 +178,8 @@ class _Designer:
         if (pair := self._lowest_peak_pair()) is None:
             raise InputError("No thresholds could be followed to the horizon. Shorten it.")
         stop, start = pair
-        if answer := self._confirm(stop, start):
-            return answer
+        if confirmed := self._confirm(stop, start):
+            return confirmed
         lowest = float(self._exactly(thresholds(stop, start))["peak_i"])
         always_on = {"r0_nat": self.scenario.r0_int, **thresholds(0.0, 1.0)}
         answer: Answer = {

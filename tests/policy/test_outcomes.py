@@ -67,3 +67,11 @@ def test_the_lasting_response_holds_the_long_run_level():
     found = outcomes(epi_hyst.simulate(divided))
     # At rest, one case infects one other: (2.5 − 1.6 p) S = 1.
     assert found.lasting_response == pytest.approx((2.5 - 1 / found.attractor["s"]) / 1.6, rel=1e-5)
+
+
+@pytest.mark.parametrize(("stop", "lasting"), [(0, 1), (0.01, 0)])
+def test_measures_can_outlast_the_disease(stop, lasting):
+    found = outcomes(
+        epi_hyst.simulate(changed(COVID, {"density.i_nat": stop, "rho": 0, "waning": 0}))
+    )
+    assert (found.attractor["kind"], found.lasting_response) == ("infection-free", lasting)
