@@ -40,7 +40,9 @@ def shorten(text: str) -> str:
 
 
 def refuse(path: str, value: Any, allowed: str) -> ScenarioError:
-    return ScenarioError(f"{path} is {quote(value)}, but it must be {allowed}.", path)
+    has_comma = isinstance(value, str) and re.fullmatch(r"\d+,\d+", value.strip())
+    hint = " Write it with no comma: the decimal mark is a point." if has_comma else ""
+    return ScenarioError(f"{path} is {quote(value)}, but it must be {allowed}.{hint}", path)
 
 
 def refuse_unknown(path: str, known: Iterable[str]) -> ScenarioError:

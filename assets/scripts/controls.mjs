@@ -8,10 +8,11 @@ import { announce, change, state } from "./state.mjs";
 
 const REST_MS = 200;
 const TYPING_MS = 500;
+const BETWEEN_KEYS_MS = 1000;
 
 let filling = false;
 let inHand = null;
-let restTimer, typingTimer;
+let restTimer, typingTimer, keyTimer;
 /** The box whose text is being typed, and must not be overwritten. */
 let typing = null;
 
@@ -24,6 +25,7 @@ export function startControls() {
     );
 
   onUser("pointerdown", "[type=range]", (slider) => {
+    clearTimeout(keyTimer);
     inHand = slider;
     state.held = true;
   });
@@ -31,6 +33,7 @@ export function startControls() {
   onUser("input", "[type=range]", (slider, control) => {
     const text = valueAt(control, Number(slider.value) / Number(slider.max));
     state.moving = state.held;
+    if (!state.held) holdByKeyboard(slider);
     clearTimeout(restTimer);
     restTimer = setTimeout(rest, REST_MS);
     setField(control.querySelector("[type=text]"), text);
@@ -62,6 +65,16 @@ export function startControls() {
   });
   onUser("change", "select", (menu, control) => commit(control, menu.value));
   onUser("change", "[type=checkbox]", (box, control) => commit(control, String(box.checked)));
+}
+
+/** Or the answer to one key press would put the slider back, and undo the next. */
+function holdByKeyboard(slider) {
+  inHand = slider;
+  clearTimeout(keyTimer);
+  keyTimer = setTimeout(() => {
+    inHand = null;
+    fillControls();
+  }, BETWEEN_KEYS_MS);
 }
 
 function rest() {

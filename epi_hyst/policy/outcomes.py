@@ -55,7 +55,7 @@ def outcomes(run: Run) -> Outcomes:
         activations=len(starts),
         infections=units.count(summary["infections"], "people"),
         attractor=summary["attractor"],
-        lasting_response=float(run._outcome["limit_p"]) if at_rest else None,
+        lasting_response=float(run.limit_response) if at_rest else None,
         below_one_person_day=units.days(float(falls[0])) if len(falls) else None,
         returns_from_below_one=bool(len(falls) and (rises > falls[0]).any()),
     )

@@ -61,6 +61,7 @@ def test_the_spread_slider_has_a_true_zero(dashboard):
     [
         ("density.i_nat", "0.5", "Start measures at"),
         ("r0_nat", "", "must be a number"),
+        ("r0_nat", "2,5", "the decimal mark is a point"),
         ("r0_nat", "NaN", "must be a number"),
         ("r0_nat", "<b>two</b>", "<b>two</b>"),
         ("horizon", "1e9", "at most"),
