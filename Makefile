@@ -26,7 +26,7 @@ chromium: .venv/has-test
 	@command -v chromium || command -v chromium-browser \
 		|| $(BIN)/playwright install --with-deps --only-shell chromium \
 		|| { sudo=$$([ "$$(id -u)" = 0 ] || echo sudo); \
-			$$sudo apt-get update -qq && $$sudo apt-get install -y -qq chromium; }
+			$$sudo apt-get update -qq && $$sudo apt-get install -y -qq --no-install-recommends chromium fonts-dejavu-core; }
 
 .venv/pyvenv.cfg:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "epi-hyst needs Python 3.11 or later: make PYTHON=python3.12")'

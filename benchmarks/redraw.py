@@ -25,7 +25,8 @@ _WINDOW = {"width": 1366, "height": 768}
 _NUDGES, _RELEASES, _DRAG_SECONDS = 40, 11, 8
 _FRAME = 1 / 60
 
-# A redraw counts once the traces of all three charts have changed and a frame has been painted.
+# A redraw counts once the traces of all three charts have changed, in Plotly's SVG or on our
+# canvas, and a frame has been painted.
 _WATCH = """() => {
     const charts = ["portrait", "loop", "segment"], changed = new Set();
     const painted = (list) =>
@@ -33,15 +34,24 @@ _WATCH = """() => {
     Object.assign(window, { redraws: [], sharpMaps: [] });
     addEventListener("pointermove", (event) => (window.moved = event.timeStamp), true);
     addEventListener("pointerup", (event) => (window.released = event.timeStamp), true);
-    for (const chart of charts) {
-        new MutationObserver(() => {
-            if (changed.add(chart).size < charts.length) return;
+    const note = (chart) => {
+        if (chart === "map") {
+            queueMicrotask(() => map.figure.data[0].z.length === 64 && painted(sharpMaps));
+        } else if (charts.includes(chart) && changed.add(chart).size === charts.length) {
             changed.clear();
             painted(redraws);
-        }).observe(document.getElementById(chart), { subtree: true, attributeFilter: ["d"] });
+        }
+    };
+    for (const chart of charts) {
+        const changes = { subtree: true, attributeFilter: ["d"] };
+        new MutationObserver(() => note(chart)).observe(document.getElementById(chart), changes);
     }
-    const map = document.getElementById("map");
-    map?.on("plotly_afterplot", () => map.data[0].z.length === 64 && painted(sharpMaps));
+    window.map?.on("plotly_afterplot", () => note("map"));
+    const { clearRect } = CanvasRenderingContext2D.prototype;
+    CanvasRenderingContext2D.prototype.clearRect = function (...area) {
+        note(this.canvas.closest(".plot")?.id);
+        clearRect.apply(this, area);
+    };
 }"""
 _NEXT = """async ([list, since]) => {
     const found = () => window[list].find((time) => time > window[since]);

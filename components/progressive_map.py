@@ -20,20 +20,20 @@ from epi_hyst.errors import InputError
 from epi_hyst.models import Scenario
 from epi_hyst.scenario import to_paths
 
+from .background import in_background
 from .figures.base import round_up
 from .map_cells import DIAGRAM_LAYERS, Measured, diagram_points, map_cells
-from .turns import Turns
 
 _STRIDES = (64, 32, 16, 8, 4, 2, 1)
-_SLICE_SECONDS = 0.12
-_MOVING_SECONDS = 0.015
+_SLICE_SECONDS = 0.1
+_COARSE_SECONDS = 0.015
 _COARSE_CELLS = 17 * 17
 _FIRST_BATCH, _BATCH_GROWTH, _LARGEST_BATCH = 4, 16, 1400
 _MOST_REASONS = 100
 
-# A request that cannot have its turn soon goes back empty-handed, and the browser asks again.
-_turns = Turns()
-_WAIT_SECONDS = 0.15
+# A request that cannot have its turn soon goes back, and the browser asks again. One that has a
+# first picture to deliver hardly waits at all.
+_WAIT_SECONDS, _FIRST_WAIT_SECONDS = 0.08, 0.005
 
 
 class MapAxis(NamedTuple):
@@ -185,28 +185,30 @@ def _advance(
     progress: Progress, measure: Callable[[Mapping[str, Floats]], Measured], moving: bool
 ) -> Progress:
     cells = grid({axis.path: axis.values() for axis in (progress.x, progress.y) if axis.path})
-    moving = moving and not progress.continued
     order, ends = _coarse_first(progress.y.size, progress.x.size)
-    coarse = max(end for end in ends.values() if end <= _COARSE_CELLS)
+    batch = _FIRST_BATCH
 
     def level() -> int | None:
         return progress.stride if progress.done >= ends[_STRIDES[0]] else None
 
-    def goal() -> int:
-        return coarse if moving or _turns.urgently_wanted else len(order)
-
-    before = level()
-    with _turns.take(progress.done < coarse, _MOVING_SECONDS if moving else _WAIT_SECONDS) as ours:
-        deadline = time.perf_counter() + (_MOVING_SECONDS if moving else _SLICE_SECONDS)
-        batch = _FIRST_BATCH
-        while (
-            ours and progress.done < (last := goal()) and (start := time.perf_counter()) < deadline
-        ):
-            chosen = order[progress.done : min(progress.done + batch, last)]
+    def compute(goal: int, seconds: float) -> None:
+        nonlocal batch
+        deadline = time.perf_counter() + seconds
+        while progress.done < goal and (start := time.perf_counter()) < deadline:
+            chosen = order[progress.done : min(progress.done + batch, goal)]
             progress.store(chosen, *measure({path: cells[path][chosen] for path in cells}))
             now = time.perf_counter()
             affordable = int(len(chosen) * (deadline - now) / (now - start + 1e-9))
             batch = max(min(affordable, _BATCH_GROWTH * batch, _LARGEST_BATCH), 1)
+
+    before = level()
+    sharpen = functools.partial(compute, len(order), _SLICE_SECONDS)
+    if progress.continued:
+        in_background(sharpen, _WAIT_SECONDS)
+    else:
+        compute(max(end for end in ends.values() if end <= _COARSE_CELLS), _COARSE_SECONDS)
+        if not moving:
+            in_background(sharpen, _FIRST_WAIT_SECONDS)
     progress.sharper = level() != before
     return progress
 

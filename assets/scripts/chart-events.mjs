@@ -47,5 +47,18 @@ export function listenToChart(element, perform) {
     }
     if (element.dataset.zoom && Object.keys(ends).length) perform(element.dataset.zoom, ends);
   });
-  element.on("plotly_doubleclick", () => element.dataset.zoom && perform(element.dataset.zoom));
+  element.on("plotly_doubleclick", () => {
+    Plotly.relayout(element, ownRanges(element.figure.layout));
+    if (element.dataset.zoom) perform(element.dataset.zoom);
+  });
+}
+
+/** Plotly's own reset would go back to the ranges of an earlier figure. */
+function ownRanges(layout) {
+  const axes = Object.entries(layout).filter(([name]) => /^[xy]axis/.test(name));
+  return Object.fromEntries(
+    axes.map(([name, { range }]) =>
+      range ? [`${name}.range`, [...range]] : [`${name}.autorange`, true],
+    ),
+  );
 }

@@ -5,15 +5,14 @@ import { listenToChart } from "./chart-events.mjs";
 import { startExports } from "./chart-export.mjs";
 import { all, sleep } from "./dom.mjs";
 import { placeMarkers } from "./markers.mjs";
+import { eraseSketch, sketch } from "./sketch.mjs";
 import { bus, state } from "./state.mjs";
 
-const CONFIG = { displayModeBar: false, showTips: false, doubleClick: "reset", typesetMath: false };
-const AT_ONCE = {
-  transition: { duration: 0 },
-  frame: { duration: 0, redraw: false },
-  mode: "immediate",
-};
-const IDLE_MS = 120;
+// chart-events.mjs handles the double click.
+const CONFIG = { displayModeBar: false, showTips: false, doubleClick: false, typesetMath: false };
+// Long enough for the answers to a slider's last value, which would otherwise wait behind Plotly.
+const AFTER_SLIDING_MS = 250;
+const IDLE_MS = 40;
 
 /** For each plot: its latest `figure`, whether that is fully `drawn`, and whether it is `visible`. */
 const plots = new Map();
@@ -28,7 +27,8 @@ const sight = new IntersectionObserver(
       if (plot.visible && !plot.drawn) draw(target);
     }
   },
-  { threshold: [0, 0.1] },
+  // The scrubber covers the foot of the window.
+  { threshold: [0, 0.1], rootMargin: "0px 0px -40px 0px" },
 );
 
 const sizes = new ResizeObserver((entries) => {
@@ -36,13 +36,13 @@ const sizes = new ResizeObserver((entries) => {
     const { width, height } = target._fullLayout ?? {};
     const resized =
       Math.abs(width - target.clientWidth) + Math.abs(height - target.clientHeight) > 2;
-    if (resized && plots.has(target)) draw(target);
+    if (resized) drawInFull(target);
   }
 });
 
 export function startCharts(perform) {
   onAction = perform;
-  startExports(draw);
+  startExports(drawInFull);
   bus.addEventListener("release", catchUp);
   bus.addEventListener("appearance", () => {
     for (const plot of plots.values()) plot.drawn = false;
@@ -89,9 +89,11 @@ export async function drawCharts(figures) {
   catchUp();
 }
 
+const isSliding = () => state.held || performance.now() - state.slidAt < AFTER_SLIDING_MS;
+
 let catchingUp = false;
 
-/** At rest, finishes what a drag left undone, and then draws what is off screen. */
+/** At rest, has Plotly draw what was only sketched, and then what is off screen. */
 async function catchUp() {
   if (catchingUp) return;
   catchingUp = true;
@@ -103,9 +105,8 @@ async function catchUp() {
   while (!state.held && (next(true) ?? next(false))) {
     document.body.dataset.drawing = "";
     await sleep(IDLE_MS);
-    for (let element; !state.held && (element = next(true));) await draw(element);
     const awaitingReplies = document.getElementById("page").ariaBusy === "true";
-    if (!state.held && !awaitingReplies && next(false)) await draw(next(false));
+    if (!isSliding()) await drawInFull(next(true) ?? (!awaitingReplies && next(false)));
   }
   delete document.body.dataset.drawing;
   catchingUp = false;
@@ -115,27 +116,30 @@ async function catchUp() {
 const showsAnything = (trace) =>
   Boolean(trace.showlegend || trace.yaxis) || trace.x?.length !== 1 || trace.x[0] !== null;
 
+const tracesOf = (figure) => dressed(figure.data.filter(showsAnything));
+
 async function draw(element) {
+  const { figure } = plots.get(element);
+  if (!figure || !isSliding() || !sketch(element, tracesOf(figure), figure.layout))
+    return drawInFull(element);
+  plots.get(element).drawn = false;
+  element.figure = figure;
+  placeMarkers(element);
+}
+
+async function drawInFull(element) {
   const plot = plots.get(element);
   if (!plot?.figure || !element.clientWidth) return;
   const { figure } = plot;
-  const data = dressed(figure.data.filter(showsAnything));
-  const roster = figure.data.map(showsAnything).join();
-  const sameTraces = roster === plot.roster;
-  // Only the traces move, so the axes stay still under the hand.
-  const axesStay = state.held && element.data && data.every(({ type }) => type === "scatter");
-  Object.assign(plot, { roster, drawn: !state.held });
-  if (axesStay && sameTraces) {
-    await Plotly.animate(element, { data }, AT_ONCE).catch(() => {});
-  } else {
-    const layout = axesStay ? element.layout : dressed(figure.layout);
-    Object.assign(layout, { width: element.clientWidth, height: element.clientHeight });
-    // On a touch screen, a drag has to scroll the page.
-    if (matchMedia("(pointer: coarse)").matches) layout.dragmode = false;
-    const isNew = !element.data;
-    await Plotly.react(element, data, layout, CONFIG);
-    if (isNew) listenToChart(element, onAction);
-  }
+  const layout = dressed(figure.layout);
+  Object.assign(layout, { width: element.clientWidth, height: element.clientHeight });
+  // On a touch screen, a drag has to scroll the page.
+  if (matchMedia("(pointer: coarse)").matches) layout.dragmode = false;
+  const isNew = !element.data;
+  plot.drawn = true;
   element.figure = figure;
+  eraseSketch(element);
+  await Plotly.react(element, tracesOf(figure), layout, CONFIG);
+  if (isNew) listenToChart(element, onAction);
   placeMarkers(element);
 }

@@ -32,7 +32,7 @@ export function startControls() {
   for (const type of ["pointerup", "pointercancel"]) addEventListener(type, release);
   onUser("input", "[type=range]", (slider, control) => {
     const text = valueAt(control, Number(slider.value) / Number(slider.max));
-    state.moving = state.held;
+    Object.assign(state, { moving: state.held, slidAt: performance.now() });
     if (!state.held) holdByKeyboard(slider);
     clearTimeout(restTimer);
     restTimer = setTimeout(rest, REST_MS);
@@ -86,7 +86,7 @@ function rest() {
 function release() {
   if (!state.held) return;
   inHand = null;
-  state.held = false;
+  Object.assign(state, { held: false, slidAt: performance.now() });
   rest();
   announce("release");
 }

@@ -21,6 +21,8 @@ export const state = {
   /** A slider is under the pointer; it moved a moment ago. */
   held: false,
   moving: false,
+  /** When a slider last moved or was let go. */
+  slidAt: -Infinity,
   /** The path that the user edited last. */
   edited: null,
   /** The `path` and `value` last picked from a menu of examples, until anything else changes. */

@@ -1,6 +1,6 @@
 """The look that all figures share.
 
-During a drag the browser redraws only the traces, so whatever moves is a trace, never a layout
+During a drag the browser sketches only the traces, so whatever moves is a trace, never a layout
 shape. A trace with nothing to show may be left in, empty: the browser skips it.
 """
 
@@ -43,7 +43,8 @@ def figure(summary: str, traces: Iterable[Trace], x: Axis, y: Axis, **layout: An
             "yaxis": y,
             "font": {"family": FONT, "size": 11, "color": palette.INK},
             "paper_bgcolor": palette.SURFACE,
-            "plot_bgcolor": palette.SURFACE,
+            # Or one panel's background could cover what another has drawn.
+            "plot_bgcolor": "rgba(0,0,0,0)",
             "margin": {"l": 56, "r": 14, "t": 8, "b": 38},
             "legend": {
                 "orientation": "h",

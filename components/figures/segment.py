@@ -1,10 +1,8 @@
 """The equilibria close up, beside how the segment's ends move with the density's spread."""
 
-import functools
-
 import numpy as np
 
-from epi_hyst.engine.layout import Floats
+from epi_hyst.engine.operator import segment_ends
 from epi_hyst.models import Hysteretic
 from epi_hyst.scenario import to_paths
 
@@ -12,7 +10,7 @@ from .. import palette
 from ..live import Figure
 from ..narrative import resting_states
 from ..outlook import Outlook
-from ..progressive_map import MapAxis, slider_axis
+from ..progressive_map import slider_axis
 from .base import INFECTED_TITLE, SUSCEPTIBLE_TITLE, axis, band, figure, line, padded, points
 from .portrait import resting_marks, threshold_lines
 
@@ -39,12 +37,14 @@ def segment_close_up(outlook: Outlook) -> Figure:
     path = scenario.map_axes()[0]
     if path.endswith(("sigma", "width", "top")) and scenario.can_be_endemic():
         spreads = slider_axis(scenario, path, _SPREADS)
-        low, high = segment_by(scenario.unchecked({path: spreads.high}), spreads)
+        values = spreads.values()
+        varied = scenario.unchecked({path: values})
+        low, high = segment_ends(varied.density.parts(), scenario.equilibrium_curve()).T
         here = [max(to_paths(scenario)[path], spreads.low)]
         ends = list((outlook.summary["segment"] or {}).values())
         limit = [outlook.attractor["i"]] if "i" in outlook.attractor else []
         beside = [
-            band(spreads.values(), low, high, "", palette.EQUILIBRIUM) | {"line": _OUTLINE},
+            band(values, low, high, "", palette.EQUILIBRIUM) | {"line": _OUTLINE},
             line(here * len(ends), ends, "", palette.EQUILIBRIUM, width=5),
             points(here * len(limit), limit, "", palette.INK, symbol="circle-open", size=14),
         ]
@@ -70,11 +70,3 @@ def segment_close_up(outlook: Outlook) -> Figure:
 
 
 _OUTLINE = {"color": palette.EQUILIBRIUM, "width": 1}
-
-
-@functools.lru_cache(maxsize=64)
-def segment_by(scenario: Hysteretic, along: MapAxis) -> tuple[Floats, Floats]:
-    """The segment's lower and upper ends at each value of a parameter; NaN where it has none."""
-    varied = (scenario.unchecked({along.path: float(value)}) for value in along.values())
-    low, high = np.array([variant.segment() or (np.nan, np.nan) for variant in varied]).T
-    return low, high

@@ -36,9 +36,15 @@ def everett_mass(parts: Sequence[Part], a: ArrayLike, b: ArrayLike) -> Floats:
     return masses.reshape(lows.shape)
 
 
-def segment_ends(parts: Sequence[Part], curve: Sequence[float]) -> tuple[float, float]:
-    """Where I = (a + b p)/(c + d p), for `curve` (a, b, c, d), meets the two bounding branches."""
-    return _segment_ends(workspace(), pack_parts(parts)[0], np.array(curve, dtype=np.float64))
+def segment_ends(parts: Sequence[Part], curve: Sequence[float]) -> Floats:
+    """Where I = (a + b p)/(c + d p), for `curve` (a, b, c, d), meets the two bounding branches.
+
+    There is a row of (low, high) for each density, so just one unless the parts hold arrays.
+    """
+    densities = pack_parts(parts)
+    ends = np.empty((len(densities), 2))
+    _segment_ends(workspace(), densities, np.array(curve, dtype=np.float64), ends)
+    return ends
 
 
 @entry_point
@@ -65,20 +71,19 @@ def _masses(space: Any, parts: Floats, a: Floats, b: Floats, out: Floats) -> Non
 
 
 @entry_point
-def _segment_ends(space: Any, parts: Floats, curve: Floats) -> tuple[float, float]:
+def _segment_ends(space: Any, densities: Floats, curve: Floats, out: Floats) -> None:
     w = space[0]
-    load_density(w, parts)
-    end = lower_end = 0.0
-    for relays_on in (True, False):
-        start_memory(w, relays_on)
-        lower_end, low, high = end, 0.0, 1.0
-        for _ in range(_BISECTIONS):
-            end = (low + high) / 2
-            if high - low < 1e-13 * high:
-                break
-            p = exact_response(w, end)
-            if end * (curve[2] + curve[3] * p) < curve[0] + curve[1] * p:
-                low = end
-            else:
-                high = end
-    return lower_end, end
+    for n in range(len(out)):
+        load_density(w, densities[n])
+        for side in range(2):
+            start_memory(w, side == 0)
+            low, high = 0.0, 1.0
+            for _ in range(_BISECTIONS):
+                out[n, side] = end = (low + high) / 2
+                if high - low < 1e-13 * high:
+                    break
+                p = exact_response(w, end)
+                if end * (curve[2] + curve[3] * p) < curve[0] + curve[1] * p:
+                    low = end
+                else:
+                    high = end

@@ -66,7 +66,8 @@ class Hysteretic(Scenario):
     def segment(self) -> tuple[float, float] | None:
         if self.counts_switches() or not self.can_be_endemic():
             return None
-        return segment_ends(self.density.parts(), self.equilibrium_curve())
+        low, high = segment_ends(self.density.parts(), self.equilibrium_curve())[0].tolist()
+        return low, high
 
     def counts_switches(self) -> Any:
         only_relays: Any = True

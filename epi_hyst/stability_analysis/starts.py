@@ -153,7 +153,7 @@ def _resting_points(scenario: Scenario) -> list[tuple[float, float]]:
     """(I, S) of each equilibrium, or of the segment's ends, or else of what a cycle surrounds."""
     points = [(point.i, point.s) for point in scenario.equilibria() or []]
     if isinstance(scenario, Hysteretic) and scenario.can_be_endemic():
-        ends = segment_ends(scenario.density.parts(), scenario.equilibrium_curve())
+        ends = segment_ends(scenario.density.parts(), scenario.equilibrium_curve())[0].tolist()
         points += [
             (i, float(scenario.equilibrium_s(scenario.equilibrium_response(i)))) for i in ends
         ]

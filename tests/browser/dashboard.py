@@ -82,6 +82,13 @@ class Dashboard:
         self.page.wait_for_timeout(_CLICK_DELAY_MS)
         return self.settle()
 
+    def select(self, chart, corner, opposite):
+        """Drags a box across a chart, which zooms it."""
+        self.page.mouse.move(*self.pixel(chart, *corner))
+        self.page.mouse.down()
+        self.page.mouse.move(*self.pixel(chart, *opposite), steps=4)
+        self.page.mouse.up()
+
     def download(self, name):
         with self.page.expect_download() as download:
             self.page.get_by_role("button", name=name, exact=True).click()

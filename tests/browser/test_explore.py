@@ -112,6 +112,22 @@ def test_a_click_on_the_map_loads_its_cell(dashboard):
     assert shown_peak(dashboard) == true_peak(query)
 
 
+def test_a_double_click_zooms_out_to_the_latest_ranges(dashboard):
+    def shown():
+        return dashboard.page.evaluate("loop._fullLayout.xaxis.range")
+
+    dashboard.open()
+    first = shown()
+    dashboard.type("r0_int", 2.2)
+    latest = shown()
+    dashboard.select("loop", (0.02, 2.25), (0.05, 2.3))
+    assert first != latest != shown()
+    dashboard.page.wait_for_timeout(400)
+    dashboard.page.mouse.dblclick(*dashboard.pixel("loop", 0.03, 2.27), delay=30)
+    dashboard.page.wait_for_function("end => loop._fullLayout.xaxis.range[1] > end", arg=0.06)
+    assert shown() == latest
+
+
 def test_the_map_is_not_recomputed_for_its_own_axes(dashboard):
     asked = []
     dashboard.open().page.on("request", lambda request: asked.append(request.post_data or ""))

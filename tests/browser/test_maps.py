@@ -41,12 +41,8 @@ def calls(dashboard):
 
 
 def zoom(dashboard, chart, corner, opposite):
-    mouse = dashboard.page.mouse
-    mouse.move(*dashboard.pixel(chart, *corner))
-    mouse.down()
-    mouse.move(*dashboard.pixel(chart, *opposite), steps=4)
     with dashboard.page.expect_response("**/_dash-update-component"):
-        mouse.up()
+        dashboard.select(chart, corner, opposite)
     return dashboard.settle()
 
 

@@ -1,16 +1,18 @@
 """Maps computed in slices, with a clock that the tests drive."""
 
-import concurrent.futures
+import contextlib
 import itertools
 import json
+import os
+import sys
 import threading
 import types
 
 import numpy as np
 import pytest
 from epi_hyst.components import progressive_map
+from epi_hyst.components.background import in_background
 from epi_hyst.components.progressive_map import MapAxis, advance_map
-from epi_hyst.components.turns import Turns
 
 import epi_hyst
 from epi_hyst.errors import InputError
@@ -76,35 +78,41 @@ def test_a_drag_that_the_map_ignores_does_not_lose_its_cells(ticking):
     assert "carry" in second.continuation("map", moving=True)
 
 
-def test_a_request_does_not_queue_behind_another_map():
-    with progressive_map._turns.take(urgent=True, patience=0):
-        progress = advance_map(SCENARIO, X, Y, "peak_i")
-    assert (progress.done, progress.sharper) == (0, False)
-    assert advance_map(SCENARIO, X, Y, "peak_i", carry=progress.packed()).done > 0
+@contextlib.contextmanager
+def another_map_under_way():
+    started, finished = threading.Event(), threading.Event()
+    other = threading.Thread(
+        target=in_background, args=(lambda: started.set() or finished.wait(), 60)
+    )
+    other.start()
+    started.wait()
+    try:
+        yield
+    finally:
+        finished.set()
+        other.join()
 
 
-def test_a_map_stops_at_its_coarse_level_for_someone_with_no_picture(ticking, monkeypatch):
+def test_another_map_delays_the_sharpening_but_not_the_first_picture(ticking):
     ticking(0)
-    monkeypatch.setattr(Turns, "urgently_wanted", True)
-    progress = advance_map(SCENARIO, X._replace(size=64), Y._replace(size=64), "peak_i")
-    assert progress.finest().blanks.shape == (17, 17)
-    assert "carry" in progress.continuation("map", moving=False)
+    square = SCENARIO, X._replace(size=64), Y._replace(size=64), "peak_i"
+    with another_map_under_way():
+        first = advance_map(*square)
+        second = advance_map(*square, carry=first.packed())
+    assert first.sharper
+    assert first.finest().blanks.shape == (17, 17)
+    assert (second.done, second.sharper) == (first.done, False)
+    assert advance_map(*square, carry=second.packed()).share == 1
 
 
-def test_a_first_picture_goes_before_the_sharpening_of_an_earlier_one():
-    turns, served = Turns(), []
+@pytest.mark.skipif(sys.platform != "linux", reason="Only there has a thread its own priority.")
+def test_sharpening_has_a_low_priority_and_leaves_the_callers_alone():
+    def niceness():
+        return os.getpriority(os.PRIO_PROCESS, threading.get_native_id())
 
-    def wait(urgent):
-        with turns.take(urgent, patience=60):
-            served.append(urgent)
-
-    with concurrent.futures.ThreadPoolExecutor() as pool, turns.take(True, patience=0):
-        for count, urgent in enumerate([False, True], start=1):
-            pool.submit(wait, urgent)
-            while len(turns._waiting) < count:
-                threading.Event().wait(0.001)
-        assert turns.urgently_wanted
-    assert served == [True, False]
+    before, seen = niceness(), []
+    in_background(lambda: seen.append(niceness()), 60)
+    assert (seen, niceness()) == ([max(before, 10)], before)
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,60 @@
+// Paints a figure's traces on a canvas, over the axes that Plotly last drew. That is some twenty
+// times quicker than any redraw by Plotly, and keeps the axes still under the hand.
+
+import { canPaint, paintTrace } from "./sketch-traces.mjs";
+
+// A colour scale is held too, while it covers this share of the values' range.
+const LEAST_COVERED = 0.5;
+
+/** Returns false, and changes nothing, if only Plotly can draw this figure. */
+export function sketch(element, data, layout) {
+  const drawn = element._fullLayout;
+  if (!element.data || !sameNotes(layout, element.figure.layout)) return false;
+  const traces = data
+    .filter((trace) => trace.type !== "contour" && !isSwitchedOff(trace, element.data))
+    .map((trace) => withHeldScale(trace, element.data));
+  const axesOf = ({ xaxis = "x", yaxis = "y" }) =>
+    [xaxis, yaxis].map((id) => drawn[`${id[0]}axis${id.slice(1)}`]);
+  if (!traces.every((trace) => trace && canPaint(trace) && axesOf(trace).every(Boolean)))
+    return false;
+
+  const pen = canvasOf(element).getContext("2d");
+  pen.clearRect(0, 0, drawn.width, drawn.height);
+  for (const trace of traces) paintTrace(pen, trace, ...axesOf(trace), drawn.font);
+  return true;
+}
+
+export function eraseSketch(element) {
+  element.querySelector(".sketch")?.remove();
+  element.classList.remove("sketched");
+}
+
+const sameNotes = (one, other) =>
+  JSON.stringify(one.annotations) === JSON.stringify(other.annotations);
+
+const isSwitchedOff = ({ name }, shown) =>
+  shown.some((trace) => trace.visible === "legendonly" && trace.name === name);
+
+/** The trace on the scale of the colour bar on show, or null if that no longer suits it. */
+function withHeldScale(trace, shown) {
+  if (!trace.colorbar) return trace;
+  const { zmin, zmax } = shown.find(({ colorbar }) => colorbar) ?? {};
+  const covered = Math.min(zmax, trace.zmax) - Math.max(zmin, trace.zmin);
+  return covered >= LEAST_COVERED * (trace.zmax - trace.zmin) ? { ...trace, zmin, zmax } : null;
+}
+
+/** It goes above Plotly's grid and below its legend. The class hides Plotly's own traces. */
+function canvasOf(element) {
+  const existing = element.querySelector(".sketch");
+  if (existing) return existing;
+  const { width, height } = element._fullLayout;
+  const canvas = Object.assign(document.createElement("canvas"), {
+    className: "sketch",
+    width: width * devicePixelRatio,
+    height: height * devicePixelRatio,
+  });
+  canvas.getContext("2d").scale(devicePixelRatio, devicePixelRatio);
+  element.querySelector(".main-svg").after(canvas);
+  element.classList.add("sketched");
+  return canvas;
+}

@@ -1,0 +1,35 @@
+"""Work that can wait, such as sharpening a map.
+
+Each process does it on one thread of low priority, so that it takes only the time that
+trajectories and first pictures leave over.
+"""
+
+import concurrent.futures
+import contextlib
+import functools
+import os
+import sys
+import threading
+from collections.abc import Callable
+
+_NICENESS = 10
+
+
+def in_background(job: Callable[[], None], patience: float) -> None:
+    """Waits for the job to finish, or drops it if its turn has not come in `patience` seconds."""
+    future = _worker(os.getpid()).submit(job)
+    concurrent.futures.wait([future], patience)
+    if not future.cancel():
+        future.result()
+
+
+@functools.cache
+def _worker(process: int) -> concurrent.futures.Executor:
+    """One for each process, since threads do not survive a fork."""
+    return concurrent.futures.ThreadPoolExecutor(1, "background", _lower_priority)
+
+
+def _lower_priority() -> None:
+    if sys.platform == "linux":  # elsewhere a thread has no niceness of its own
+        with contextlib.suppress(OSError):
+            os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), _NICENESS)
