@@ -15,7 +15,6 @@ from .words import percent
 # With more equilibria than symbols, they are told apart as points of a segment are.
 _RESTING_SYMBOLS = ("circle", "square", "triangle-up")
 _CYCLE_SYMBOLS = ("circle-open", "square-open")
-MOST_FATES = len(_RESTING_SYMBOLS) + len(_CYCLE_SYMBOLS) + 2
 
 
 class Fate(NamedTuple):
@@ -53,7 +52,7 @@ def position(fate: Fate, i: Floats) -> Floats:
 
 
 def _resting(scenario: Scenario, starts: Starts, basins: list[Basin]) -> list[Fate]:
-    if basins and (starts.segment or len(basins) > len(_RESTING_SYMBOLS)):
+    if basins and (starts.has_segment or len(basins) > len(_RESTING_SYMBOLS)):
         members = np.concatenate([basin.members for basin in basins])
         span = starts.segment or (basins[0].level, basins[-1].level)
         name = "Settles on the segment" if starts.segment else "Settles at one of many levels"
@@ -69,7 +68,7 @@ def _resting(scenario: Scenario, starts: Starts, basins: list[Basin]) -> list[Fa
 def _resting_colours(scenario: Scenario, starts: Starts, basins: list[Basin]) -> list[str]:
     """By rising I, so from the most people responding to the fewest."""
     if not isinstance(scenario, Hysteretic):
-        return [palette.INFECTED] * len(basins)
+        return [palette.EQUILIBRIUM] * len(basins)
     responding = np.linspace(1, 0, len(basins))
     if len(basins) == 1:
         responding = starts.outcomes["limit_p"][basins[0].members[:1]]

@@ -10,6 +10,7 @@ SUSCEPTIBLE = "#009e73"
 NO_MEASURES = "#e69f00"
 MEASURES = "#0072b2"
 EQUILIBRIUM = "#b5508c"
+CYCLE = "#39465a"
 REFERENCE = "#8a96a3"
 
 # From nobody responding to everyone.
@@ -22,7 +23,7 @@ INFECTED_SCALE = [[0, "#fff3df"], [0.35, "#f9b45f"], [0.7, INFECTED], [1, "#6e24
 MEASURES_SCALE = [[0, "#eaf4fb"], [0.5, "#56b4e9"], [1, "#003f66"]]
 NEUTRAL_SCALE = [[0, "#f1edf9"], [0.5, "#9d84d2"], [1, "#3b1f7a"]]
 ATTRACTORS = {
-    "cycle": EQUILIBRIUM,
+    "cycle": CYCLE,
     "intervening": MEASURES,
     "natural": NO_MEASURES,
     "endemic": RESPONSE_STEPS[2],
@@ -38,6 +39,7 @@ DARK = {
     SURFACE: "#1b222a",
     MEASURES: "#3aa5e8",
     EQUILIBRIUM: "#e08fc0",
+    CYCLE: "#cdd6e2",
     INFECTED: "#f0742a",
     SERIES[0]: "#a88be6",
 }

@@ -21,7 +21,7 @@ def frame(pages: Sequence[Page], root: str) -> html.Div:
     ]
     switches = [
         button(label, data_appearance=name, aria_pressed="false")
-        for name, label in (("present", "Present"), ("dark", "Dark"))
+        for name, label in (("bare", "Charts only"), ("present", "Present"), ("dark", "Dark"))
     ]
     header = html.Header(
         [

@@ -35,6 +35,11 @@ def sentence(name: str = "sentence") -> html.P:
     return html.P("Working it out…", id=name, className="sentence", role="status")
 
 
+def trough_warning() -> html.P:
+    """Filled through `Reply.text`, and unseen while empty."""
+    return html.P(id="trough-warning", className="caution")
+
+
 def headline_numbers(labels: Mapping[str, str]) -> html.Dl:
     """Tiles by id, filled through `Reply.text`."""
     tiles = [

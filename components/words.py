@@ -3,6 +3,8 @@
 import math
 
 NOT_APPLICABLE = "–"
+# Below this a share is written as a power of ten, as on a log axis.
+SMALLEST_PERCENTAGE = 1e-6
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -24,6 +26,8 @@ def number(value: float | None, digits: int = 3) -> str:
 def percent(share: float | None, digits: int = 2) -> str:
     if share is None or not math.isfinite(share):
         return NOT_APPLICABLE
+    if 0 < share < SMALLEST_PERCENTAGE:
+        return number(share, digits)
     return f"{number(100 * share, digits)}%"
 
 

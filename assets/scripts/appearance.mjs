@@ -1,4 +1,4 @@
-// The dark theme and the presentation mode, for the page and for its figures.
+// The dark theme, the presentation mode, and a phone's charts without their controls.
 
 import { all, delegate } from "./dom.mjs";
 import { announce } from "./state.mjs";
@@ -6,7 +6,11 @@ import { announce } from "./state.mjs";
 const PRESENTED_TYPE = 1.45;
 const PRESENTED_LINES = 1.8;
 
-const modes = { dark: matchMedia("(prefers-color-scheme: dark)").matches, present: false };
+const modes = {
+  dark: matchMedia("(prefers-color-scheme: dark)").matches,
+  present: false,
+  bare: false,
+};
 let darkColours;
 
 export function startAppearance() {
@@ -32,6 +36,7 @@ function withStorage(use) {
 function apply() {
   document.documentElement.dataset.bsTheme = modes.dark ? "dark" : "light";
   document.documentElement.classList.toggle("presenting", modes.present);
+  document.documentElement.classList.toggle("bare", modes.bare);
   for (const button of all("[data-appearance]")) {
     button.setAttribute("aria-pressed", modes[button.dataset.appearance]);
   }

@@ -56,12 +56,12 @@ export function paintTrace(pen, trace, xaxis, yaxis, font) {
   pen.restore();
 }
 
+/** Fills are plain: any hatching comes back at rest. */
 function paintLine(pen, { line, fill, fillcolor }, xs, ys) {
   const path = new Path2D();
   xs.forEach((x, n) => {
     if (Number.isNaN(x + ys[n])) return;
     path[Number.isNaN(xs[n - 1] + ys[n - 1]) ? "moveTo" : "lineTo"](x, ys[n]);
-    if (fill && Number.isNaN(xs[n + 1] + ys[n + 1])) path.closePath();
   });
   if (fill) {
     pen.fillStyle = fillcolor;

@@ -36,20 +36,23 @@ _PALE_GREEN = palette.translucent(_COLOURS["infection-free"], 0.35)
 _LOOKS = {
     "periodic": Look("Cycles", "Cycle", "cycle", _COLOURS["cycle"]),
     "E_int": Look(
-        "Rests, all respond (E_int)",
+        "Settles, all respond (E_int)",
         "E_int",
         "settle with everyone responding",
         _COLOURS["intervening"],
     ),
     "E_nat": Look(
-        "Rests, none respond (E_nat)", "E_nat", "settle with nobody responding", _COLOURS["natural"]
+        "Settles, none respond (E_nat)",
+        "E_nat",
+        "settle with nobody responding",
+        _COLOURS["natural"],
     ),
-    "endemic": Look("Stays endemic", "Endemic", "stay endemic", palette.INFECTED),
+    "endemic": Look("Settles", "Settles", "settle", palette.EQUILIBRIUM),
     "infection-free": Look("Dies out", "Dies out", "die out", _PALE_GREEN),
-    "undecided": Look("Undecided", "Undecided", "are undecided", palette.INK),
+    "undecided": Look("Undecided", "Undecided", "are undecided", _COLOURS["undecided"]),
 }
 _PARTLY = Look(
-    "Rests, some respond", "Some respond", "settle with some responding", _COLOURS["endemic"]
+    "Settles, some respond", "Some respond", "settle with some responding", _COLOURS["endemic"]
 )
 
 

@@ -100,7 +100,8 @@ def line(
     **more: Any,
 ) -> Trace:
     """A NaN breaks the line. It is in the legend if it has a name and any points."""
-    style = {"color": colour, "width": width, "dash": dash}
+    # The points are few already, and Plotly's thinning puts corners into smooth curves.
+    style = {"color": colour, "width": width, "dash": dash, "simplify": False}
     return _scatter(x, y, name) | {"mode": "lines", "line": style} | more
 
 

@@ -11,7 +11,7 @@ from .. import palette
 from ..live import Figure
 from ..narrative import story
 from ..outlook import Outlook
-from ..words import percent
+from ..words import SMALLEST_PERCENTAGE, percent
 from .base import (
     SUSCEPTIBLE_TITLE,
     Axis,
@@ -24,7 +24,6 @@ from .base import (
     line,
 )
 
-_SMALLEST_PERCENTAGE = 1e-6
 _ROOM_FOR_LABELS = 36
 
 
@@ -33,7 +32,7 @@ def infected_over_time(now: Outlook, before: Outlook | None) -> Figure:
     scenario, path = now.scenario, now.path
     span = infected_span(np.concatenate([o.path["i"] for o in (now, before) if o]), now.log)
     y = axis("Infected, I", span, log=now.log, percent=True)
-    if now.log and span[0] > _SMALLEST_PERCENTAGE:
+    if now.log and span[0] > SMALLEST_PERCENTAGE:
         y |= {"tickformat": ".3~p", "hoverformat": ".3~p", "dtick": 1}
     traces: list[Trace] = []
     layout: dict[str, Any] = {"showlegend": True}
@@ -74,13 +73,10 @@ def _time(outlook: Outlook) -> Axis:
 
 def _both(now: Outlook, before: Outlook | None, column: str, colour: str) -> list[Trace]:
     earlier = before.path if before else dict.fromkeys(now.path, np.empty(0))
-    traces = [
+    return [
         line(earlier["t"], earlier[column], "Before", palette.REFERENCE, width=1.3),
         line(now.path["t"], now.path[column], "Now" if before else "This run", colour, width=2.5),
     ]
-    for trace in traces:
-        trace["line"]["simplify"] = False  # or a thick line shows corners at its peaks
-    return traces
 
 
 def _levels(levels: Floats, end: float, name: str, colour: str, dash: str) -> list[Trace]:

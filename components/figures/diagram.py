@@ -50,7 +50,7 @@ def diagram(scenario: Scenario, progress: Progress, *, log: bool = False) -> Fig
         "hoverinfo": "x+text",
     }
     traces = [
-        _range(x, i_min, i_max, "Cycle's range", palette.INFECTED, "dot"),
+        _range(x, i_min, i_max, "Cycle's range", palette.CYCLE, "dot"),
         _range(x, segment[:, 0], segment[:, 1], "Segment", palette.EQUILIBRIUM, "solid"),
         dots(stable, "Equilibrium", palette.EQUILIBRIUM, "diamond", 8),
         dots(unstable, "Unstable", palette.EQUILIBRIUM, "x-thin-open", 5),
@@ -102,7 +102,8 @@ def _summary(scenario: Scenario, progress: Progress, x: Floats, found: Any) -> s
     if not starts:
         fate = f"always {verbs[0]}"
     elif len(starts) < _MOST_STRETCHES:
-        fate = ", then ".join([verbs[0], *(f"{verbs[n]} from {number(x[n])}" for n in starts)])
+        later = (f"{verbs[n]} from about {number(x[n])}" for n in starts)
+        fate = ", then ".join([verbs[0], *later])
     else:
         fate = f"{' or '.join(dict.fromkeys(verbs))} by turns"
     sentence = f"As {name} goes from {number(x[0])} to {number(x[-1])}, the run {fate}."

@@ -8,10 +8,10 @@ from epi_hyst.stability_analysis.starts import Starts, peaks
 from epi_hyst.trajectory import Columns, Trajectory
 
 from .. import palette
-from ..crowd import GRADES, MOST_FOLLOWED, Crowd
-from ..fates import MOST_FATES, Fate, position
+from ..crowd import GRADES, Crowd
+from ..fates import Fate, position
 from ..live import Figure
-from ..words import percent, told_apart
+from ..words import SMALLEST_PERCENTAGE, percent, told_apart
 from .base import (
     INFECTED_TITLE,
     LOG_FLOOR,
@@ -34,7 +34,6 @@ _TITLES = {"s": SUSCEPTIBLE_TITLE, "m": "Remembered news, M"}
 
 def basins(crowd: Crowd) -> Figure:
     traces = [_dots(crowd.starts, fate) for fate in crowd.fates]
-    traces += [points([], [])] * (MOST_FATES - len(traces))
     axes = _axes(crowd.starts.i, crowd.starts.s, "s")
     return figure(crowd.summary, [*traces, *_resting_marks(crowd, "s")], *axes)
 
@@ -52,7 +51,6 @@ def paths(crowd: Crowd) -> Figure:
         | {"showlegend": one.place in named}
         for one, curve in zip(followed, curves, strict=True)
     ]
-    traces += [line([], [])] * (MOST_FOLLOWED - len(traces))
     colours = [one.colour for one in followed]
     first_i, first_y = ([curve[name][0] for curve in curves] for name in ("i", y))
     # An isolated equilibrium is marked already.
@@ -62,7 +60,7 @@ def paths(crowd: Crowd) -> Figure:
     rests["marker"]["line"] = {"color": palette.INK, "width": 1.5}
     cycle_i, cycle_y = (joined(cycle[name] for cycle in crowd.cycles) for name in ("i", y))
     traces += [
-        line(cycle_i.clip(LOG_FLOOR), cycle_y, "Cycle", palette.INK),
+        line(cycle_i.clip(LOG_FLOOR), cycle_y, "Cycle", palette.CYCLE, width=3),
         *_resting_marks(crowd, y),
         points(first_i, first_y, "Start", colours, symbol="square", size=6),
         rests,
@@ -88,7 +86,6 @@ def return_map(crowd: Crowd) -> Figure | None:
             heights[:-1], heights[1:], "Other runs", one.colour, symbol=one.fate.symbol, size=6
         )
         traces.append(dots | {"legendgroup": "others", "showlegend": heights is runs[-1]})
-    traces += [points([], [])] * (MOST_FOLLOWED - len(others))
     # A cobweb: across to the diagonal, then up or down to the next peak.
     steps = np.repeat(own, 2)
     traces += [
@@ -132,10 +129,11 @@ def _resting_marks(crowd: Crowd, y: str) -> list[Trace]:
     scenario, i, s = crowd.scenario, np.array(crowd.starts.segment or []), np.array([])
     if i.size and isinstance(scenario, Hysteretic):
         s = scenario.equilibrium_s(scenario.equilibrium_response(i))
+    is_long = crowd.starts.has_segment
     traces = [
         line(i, s, "", palette.SURFACE, width=9),
-        line(i, s, "Segment", palette.EQUILIBRIUM, width=5),
-        points(i, s, "", palette.EQUILIBRIUM, size=8),
+        line(i, s, "Segment" if is_long else "", palette.EQUILIBRIUM, width=5),
+        points(i, s, "" if is_long else "Equilibrium", palette.EQUILIBRIUM, size=8),
     ]
     equilibria = scenario.equilibria() or []
     for stable, name, symbol in ((True, "Equilibrium", "diamond"), (False, "Unstable", "x")):
@@ -167,7 +165,7 @@ def _axes(i: Floats, up: Floats, y: str) -> tuple[Axis, Axis]:
 
 def _share_axis(title: str, span: tuple[float, float], log: bool) -> Axis:
     """In per cent, unless that takes too many zeros."""
-    if not log or span[0] < 1e-6:
+    if not log or span[0] < SMALLEST_PERCENTAGE:
         return axis(title, span, log=log, percent=True)
     ratio = span[1] / span[0]
     ticks: Axis = {"dtick": 1} if ratio > 100 else {"minorloglabels": "complete"}

@@ -3,7 +3,7 @@
 import numpy as np
 
 from epi_hyst.densities import Density
-from epi_hyst.densities.base import is_relay
+from epi_hyst.engine.layout import GAUSSIAN, RELAY
 
 from .. import palette
 from ..live import Figure
@@ -49,8 +49,13 @@ def plane(density: Density, top: float | None = None) -> Figure:
                 "hoverinfo": "skip",
             }
         )
-    relays = np.reshape([part[1:4] for part in density.parts() if is_relay(part)], (-1, 3))
-    weight, stop, start = relays.T
+    # A bell that is narrower than a cell would be a speck, so it is marked as a relay is.
+    narrow = [
+        part[1:4]
+        for part in density.parts()
+        if part[0] == RELAY or (part[0] == GAUSSIAN and part[4] < edges[1] / 2)
+    ]
+    weight, stop, start = np.reshape(narrow, (-1, 3)).T
     sizes = compact(7 + 9 * np.sqrt(weight / weight.max(initial=1e-300)))
     traces += [
         line([0, top], [0, top], "", palette.REFERENCE, width=1),

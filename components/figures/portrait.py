@@ -98,7 +98,7 @@ def resting_marks(outlook: Outlook) -> list[Trace]:
     limit = attractor.get("i", np.nan), attractor.get("s", np.nan)
     return [
         *traces,
-        line(outlook.cycle["i"], outlook.cycle["s"], "Cycle", palette.INK, width=1.5),
+        line(outlook.cycle["i"], outlook.cycle["s"], "Cycle", palette.CYCLE, width=1.5),
         points(*limit, "End", palette.INK, symbol="circle-open", size=14),
     ]
 

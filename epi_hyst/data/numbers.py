@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from ..errors import InputError
 from .choices import ChoiceError, offer, quote
 
 DECIMALS = {"point": "1,234.5: a decimal point", "comma": "1.234,5: a decimal comma"}
@@ -76,17 +77,11 @@ def parse_numbers(
     """
     scale_percent = not names_percent(column)
     known = {text: readings(text, scale_percent) for text in dict.fromkeys(cells)}
+    if scale_percent:
+        _refuse_mixed_percent(known, column)
     doubtful = next((text for text, found in known.items() if _is_ambiguous(found)), None)
     if doubtful and decimal is None:
-        marks = _proven_marks(known.values())
-        if not marks:
-            marks = _proven_marks(map(readings, others))
-            if marks and separator == ",":  # a quoted "1,2" elsewhere may be a list
-                marks.add("point")
-        # A point is the default, unless the file is continental or runs 998, 999, 1.000.
-        may_group = separator == ";" or any(re.fullmatch(r"\d{3}", text) for text in known)
-        if not marks and "." in doubtful and not may_group:
-            marks = {"point"}
+        marks = _proven_marks(known.values()) or _likely_marks(known, doubtful, others, separator)
         if len(marks) != 1:
             point, comma = known[doubtful].values()
             raise ChoiceError(
@@ -100,6 +95,31 @@ def parse_numbers(
         for text, found in known.items()
     }
     return np.array([values[text] for text in cells], dtype=float)
+
+
+def _likely_marks(
+    texts: Iterable[str], doubtful: str, others: Iterable[str], separator: str
+) -> set[str]:
+    """For a column that does not settle the decimal mark by itself."""
+    marks = _proven_marks(map(readings, others))
+    if marks and separator == ",":  # a quoted "1,2" elsewhere may be a list
+        marks.add("point")
+    if not marks and "." in doubtful and separator != ";":
+        marks = {"point"}
+    # A column that runs 998, 999, 1.000 may count in thousands, whatever the others do.
+    is_read_as_decimal = marks == {"point" if "." in doubtful else "comma"}
+    if is_read_as_decimal and any(re.fullmatch(r"\d{3}", text) for text in texts):
+        return set()
+    return marks
+
+
+def _refuse_mixed_percent(known: dict[str, dict[str, float]], column: str) -> None:
+    examples = {"%" in text: text for text, found in known.items() if any(found.values())}
+    if len(examples) == 2:
+        raise InputError(
+            f"Column {quote(column)} has both {quote(examples[True])} and "
+            f"{quote(examples[False])}. Give all of its numbers a percent sign, or none."
+        )
 
 
 def _is_ambiguous(found: dict[str, float]) -> bool:

@@ -9,6 +9,7 @@ from .phases import turning_points
 from .visited import Visited
 
 _LONG_GAP = 10  # usual steps
+_FAR_OUT = 10  # ranges of the middle 90% of the outputs
 
 
 def about_series(series: Series, inputs: Values, used: int) -> tuple[str, ...]:
@@ -24,7 +25,7 @@ def about_series(series: Series, inputs: Values, used: int) -> tuple[str, ...]:
         f"The input turns {len(wiggles):,} times. If that is noise or a weekly rhythm, smooth it: "
         "false turning points blur the memory.": noisy,
     }
-    return (*_that_apply(found), *_about_gaps(series))
+    return (*_about_outliers(series), *_that_apply(found), *_about_gaps(series))
 
 
 def about_fit(visited: Visited, share_unexplained: float, too_coarse: bool) -> tuple[str, ...]:
@@ -36,6 +37,19 @@ def about_fit(visited: Visited, share_unexplained: float, too_coarse: bool) -> t
         "One relay gives only two outputs. Another shape may still find memory.": too_coarse,
     }
     return _that_apply(found)
+
+
+def _about_outliers(series: Series) -> tuple[str, ...]:
+    assert series.output is not None
+    low, middle, high = np.quantile(series.output, [0.05, 0.5, 0.95], method="nearest")
+    row = int(np.abs(series.output - middle).argmax())
+    if abs(series.output[row] - middle) <= _FAR_OUT * (high - low) or low == high:
+        return ()
+    when = series.take([row]).columns()["time"][0]
+    return (
+        f"The output is {series.output[row]:g} at {when}, far from all the rest. If that stands "
+        "for a missing value, empty the cell: it pulls the whole fit.",
+    )
 
 
 def _about_gaps(series: Series) -> tuple[str, ...]:

@@ -153,7 +153,8 @@ def _checked_outputs(series: Series) -> Values:
     if series.input.max() > 1:
         raise ChoiceError(
             f"The input reaches {series.input.max():,.10g}, but must be a share from 0 to 1. "
-            "Counts need their population: 100 for percentages, 100000 for a rate per 100,000.",
+            "Counts need their population: the number of people, or 100 for percentages and "
+            "100000 for a rate per 100,000.",
             "population",
         )
     if np.abs(series.output).max() > _LARGEST_OUTPUT:

@@ -34,7 +34,8 @@ class GaussianFitter:
     def __init__(self, inputs: Values, relays: str) -> None:
         self.inputs, self.relays = inputs, relays
         self.top = float(inputs.max())
-        narrowest = max(1e-3, _SMALLEST_SIGMA / self.top)
+        # By the median, as one towering wave says nothing of where the thresholds lie.
+        narrowest = max(1e-3 * np.median(inputs), _SMALLEST_SIGMA) / self.top
         # A centre above the highest input would trade off freely against `output_on`.
         self.lower = [1e-4, 0.0, math.log(narrowest)]
         self.upper = [1.0, 1 - 1e-6, math.log(max(1.0, 2 * narrowest))]
@@ -68,12 +69,13 @@ class GaussianFitter:
     def _starts(self, outputs: Values) -> list[Point]:
         grid = self._grid()
         grid.sort(key=lambda point: _cost(self._group_response(point), outputs))
-        return [*grid[:_STARTS_REFINED], self._near_best_relay(outputs)]
+        return [*grid[:_STARTS_REFINED], *self._near_best_relay(outputs)]
 
-    def _near_best_relay(self, outputs: Values) -> Point:
+    def _near_best_relay(self, outputs: Values) -> list[Point]:
         """A narrow group can sit in a basin that lies between the grid's points."""
         relay = RelayFitter(self.inputs, self.relays).fit(outputs).density
-        return relay["i_int"] / self.top, relay["i_nat"] / relay["i_int"], self.lower[2] + 1
+        height, ratio = relay["i_int"] / self.top, relay["i_nat"] / relay["i_int"]
+        return [(height, ratio, sigma) for sigma in (self.lower[2], math.log(0.01 * height))]
 
     def _grid(self) -> list[Point]:
         heights = np.quantile(self.inputs, _START_QUANTILES) / self.top

@@ -54,13 +54,18 @@ class Starts:
     def kinds(self) -> list[str]:
         return [ATTRACTOR_KINDS[int(kind)] for kind in self.outcomes["kind"]]
 
+    @property
+    def has_segment(self) -> bool:
+        """Not if it has shrunk to a point, as where the response changes nothing."""
+        return self.segment is not None and self.segment[1] > self.segment[0] * (1 + RIPPLE)
+
     def basins(self) -> list[Basin]:
         found = []
         for kind, name in enumerate(ATTRACTOR_KINDS):
             members = np.flatnonzero(self.outcomes["kind"] == kind)
             if not members.size:
                 continue
-            if not (kind == layout.PERIODIC or (kind == layout.ENDEMIC and not self.segment)):
+            if not (kind == layout.PERIODIC or (kind == layout.ENDEMIC and not self.has_segment)):
                 found.append(Basin(name, members, np.nan))
                 continue
             levels = self.outcomes["i_max" if kind == layout.PERIODIC else "limit_i"]

@@ -92,7 +92,9 @@ def test_one_click_gives_the_attractor_map(dashboard):
     tags = dashboard.page.locator("#map .annotation-text").all_text_contents()
     assert [tag.replace("\u200b", "") for tag in tags] == ["Cycle", "Eint", "Enat"]
     assert dashboard.text("here-attractor") == "Cycles"
-    assert dashboard.click_chart("map", 0.002, 0.02).text("here-attractor") == "Rests, all respond"
+    assert (
+        dashboard.click_chart("map", 0.002, 0.02).text("here-attractor") == "Settles, all respond"
+    )
 
 
 def test_a_cell_shows_its_run_and_opens_in_explore(dashboard):
@@ -214,7 +216,7 @@ def test_one_parameter_gives_a_diagram_in_place_of_the_map(dashboard):
     assert dashboard.page.locator("#map").count() == 0
     assert "the run cycles, then settles" in dashboard.text("sentence")
     assert dashboard.click_chart("diagram", 0.099, 1e-4).query()["density.sigma"] == "0.1"
-    assert dashboard.text("here-attractor") == "Rests, some respond"
+    assert dashboard.text("here-attractor") == "Settles, some respond"
 
 
 def test_every_model_has_its_map(dashboard):

@@ -40,7 +40,7 @@ def stray_pixels(plot, without=None):
         ("?explore.nullclines=true&explore.starts.0.i=0.05&explore.starts.0.s=0.8", "light"),
         ("?density.shape=tiers", "dark"),
         ("?model=vaccination", "light"),
-        ("?model=backward", "light"),
+        ("?model=information", "light"),
         ("maps?maps.metric=attractor&density.shape=relay&maps.size=16", "light"),
         ("policy", "light"),
     ],
@@ -48,7 +48,6 @@ def stray_pixels(plot, without=None):
 def test_a_sketch_looks_like_plotlys_drawing(visit, address, theme):
     plots = visit(color_scheme=theme).open(address).page.locator(".plot:visible").all()
     strays = {plot.get_attribute("id"): stray_pixels(plot) for plot in plots}
-    print(strays)
     assert max(strays.values()) <= FEW, strays
 
 

@@ -68,7 +68,7 @@ def test_relays_draw_only_level_and_upright_lines_however_many_waves(shape, hori
     ("fields", "said", "unsaid"),
     [
         ({"r0_int": 2.38}, "settles", "responding"),
-        ({"model": "vaccination"}, "10⁻¹³% and 0.59%", "Builds"),
+        ({"model": "vaccination"}, "10⁻¹⁵ and 0.59%", "Builds"),
         ({"model": "vaccination", "initial": {"i": 1e-4, "s": 0.07}}, "Builds up", "after"),
     ],
 )

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from epi_hyst.components.crowd import Crowd
-from epi_hyst.components.fates import MOST_FATES, fates
+from epi_hyst.components.fates import fates
 from epi_hyst.components.figures import lyapunov, many_starts
 from epi_hyst.components.words import told_apart
 
@@ -104,10 +104,16 @@ def test_the_ends_of_a_short_segment_read_differently():
 
 
 @pytest.mark.parametrize("levels", [1, 2, 3, 4, 30])
-def test_any_number_of_attractors_fits_the_traces(levels):
+def test_any_number_of_attractors_is_told_apart(levels):
     outcomes = np.zeros(4 * levels, starts.ENDING)
     outcomes["kind"] = np.repeat(range(len(layout.ATTRACTOR_KINDS)), levels)
     outcomes["limit_i"] = outcomes["i_max"] = np.linspace(0.01, 0.5, len(outcomes))
     found = fates(epi_hyst.load(CYCLING), starts.Starts(np.array([]), np.array([]), outcomes, None))
-    assert len(found) <= MOST_FATES
+    assert len({(fate.symbol, fate.colour) for fate in found}) == len(found) <= 7
     assert sorted(np.concatenate([fate.members for fate in found])) == list(range(len(outcomes)))
+
+
+def test_a_response_that_changes_nothing_has_one_ending_and_no_segment():
+    crowd = crowd_of({"r0_int": 2.38}, side=6)
+    assert [fate.name for fate in crowd.fates] == ["Settles at 2.9%"]
+    assert "Segment" not in [trace["name"] for trace in many_starts.basins(crowd)["data"]]

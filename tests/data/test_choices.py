@@ -5,6 +5,7 @@ import json
 import pytest
 
 from epi_hyst.data import ChoiceError, Source, read_series
+from epi_hyst.errors import InputError
 
 LONG = "date,region,i\n2024-01-01,N,1\n2024-01-01,S,3\n2024-01-02,N,2\n2024-01-02,S,6\n"
 
@@ -46,6 +47,8 @@ def test_day_numbers_or_dates():
         ("t;i\n1;1.234\n2;2.500\n", [1.234, 2.5], [1234, 2500]),
         ('t,i,ids\n1,1.234,"1,2"\n2,2.500,3\n', [1.234, 2.5], [1234, 2500]),
         ("t\ti\n1\t998\n2\t1.002\n", [998, 1.002], [998, 1002]),
+        ("t,i,r\n1,998,0.5\n2,1.002,1.5\n", [998, 1.002], [998, 1002]),
+        ("t;i;r\n1;998;0,5\n2;1,002;1,5\n", [998, 1002], [998, 1.002]),
     ],
 )
 def test_decimal_or_thousands(data, point, comma):
@@ -55,6 +58,12 @@ def test_decimal_or_thousands(data, point, comma):
 def test_another_column_settles_the_decimal_mark():
     series = read_series(Source("t;i;r\n1;1.234;0,5\n2;2.500;1,5\n"), "i")
     assert series.input.tolist() == [1234, 2500]
+
+
+def test_a_column_is_not_read_on_two_scales():
+    with pytest.raises(InputError, match=r"both '0\.7%' and '0\.6'"):
+        read_series(Source("t,i\n1,0.6\n2,0.7%\n"), "i")
+    assert read_series(Source("t,i\n1,0\n2,0.7%\n"), "i").input.tolist() == [0, 0.007]
 
 
 def test_several_rows_for_one_date():

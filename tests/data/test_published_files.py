@@ -60,3 +60,10 @@ def test_memory_does_not_help_in_germany(shape):
         end="2021-09-30",
     )
     assert not fit_density(series, shape, resamples=0).comparison.memory_helps
+
+
+def test_a_bell_fits_germany_no_worse_than_a_relay():
+    columns = "PS_COVID_Faelle", "PS_7_Tage_R_Wert"
+    series = read_series(source("germany_nowcast"), *columns, population=83e6)
+    bell, relay = (fit_density(series, shape, resamples=0).rmse for shape in ("gaussian", "relay"))
+    assert bell <= relay

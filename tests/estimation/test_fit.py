@@ -245,3 +245,15 @@ def test_a_gaussian_finds_a_sharp_early_switch_that_is_never_undone():
     series = Series(t, inputs, outputs)
     relay, gaussian = (fit_density(series, shape, resamples=0) for shape in ("relay", "gaussian"))
     assert gaussian.rmse < 1.05 * relay.rmse
+
+
+def test_thresholds_far_below_one_towering_wave_are_found():
+    inputs = np.concatenate([WAVES / 100, 5 * WAVES[:150] + WAVES[-1] / 100])
+    density = {"shape": "gaussian", "i_nat": 1.5e-4, "i_int": 3.2e-4, "sigma": 2e-5}
+    assert is_near(fit_density(responding(density, inputs), resamples=0).density, density, 0.1)
+
+
+def test_a_code_for_a_missing_value_is_pointed_out():
+    series = responding(GAUSSIAN)
+    series.output[40] = -999
+    assert "The output is -999 at 40" in fit_density(series, "relay", resamples=0).warnings[0]

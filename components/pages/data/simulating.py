@@ -23,6 +23,7 @@ _LEVELS = {
     "r": ("transmission", "r0_nat", "r0_int"),
     "vaccination": ("vaccination", "v_nat", "v_int"),
 }
+_AS_PREVALENCE = " Explore takes the input for the share currently infected."
 _DAYS = {"days": 1, "weeks": 7}
 
 
@@ -50,7 +51,7 @@ def simulate(request: Request) -> Reply:
         fitted_run["output"] = off + (on - off) * fitted_run["p"]
     return Reply(
         charts={"simulated": over_simulated(sample, own_run, fitted_run)},
-        text={"use-note": account, "simulation-problem": " ".join(failures)},
+        text={"use-note": account + _AS_PREVALENCE, "simulation-problem": " ".join(failures)},
         ignores=ignores,
     )
 

@@ -29,7 +29,7 @@ def layout(request: Request) -> html.Div:
         [
             widgets.sentence(),
             widgets.headline_numbers(labels),
-            html.P(id="trough-warning", className="caution"),
+            widgets.trough_warning(),
             widgets.charts(*(_chart(request, name) for name in charts_for(scenario))),
             scrubber(),
         ],

@@ -58,6 +58,9 @@ class Step:
     runs: Mapping[str, Outlook]
     """What the text's numbers come from: "before" and "after", after a panel's name if any."""
 
+    def run(self, panel: str, moment: str) -> Outlook:
+        return self.runs[f"{panel}.{moment}".lstrip(".")]
+
     @property
     def has_timeline(self) -> bool:
         """The staircase is drawn at the scrubber's time."""

@@ -121,7 +121,8 @@ def _explanation(place: Place) -> html.Section:
         lead: list[Any] = [html.Strong(verdict), " ", *with_subscripts(answer.why)]
         if not answer.right:
             lead += [" The answer: ", html.Strong(with_subscripts(right.text))]
-        body = [html.P(lead), *_paragraphs(place.step.explanation)]
+        strayed = html.P(id="strayed", className="caution")
+        body = [strayed, html.P(lead), *_paragraphs(place.step.explanation)]
     wiring = attributes(aria_live="polite", aria_label="Explanation")
     return html.Section(body, id="why", className="card-plain lesson-why", **wiring)
 

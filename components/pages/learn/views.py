@@ -11,6 +11,8 @@ from .charts import CHARTS
 from .options import GLOSSARY, PLAYGROUND
 from .place import locate, section
 
+_STRAYED = "The chart has moved on with your slider. This text is about the question's own values."
+
 
 def show(request: Request) -> Reply:
     name = section(request)
@@ -25,12 +27,14 @@ def show(request: Request) -> Reply:
     charts = {}
     for chart, panel, kind in place.cards():
         has_moved = now[panel.name].scenario != panel.before
-        before = step.runs[f"{panel.name}.before".lstrip(".")] if has_moved else None
+        before = step.run(panel.name, "before") if has_moved else None
         charts[chart] = functools.partial(CHARTS[kind].draw, now[panel.name], before)
     tell = _last_moment if step.moves_time else story
+    text = {f"sentence-{name}".rstrip("-"): tell(outlook) for name, outlook in now.items()}
+    has_strayed = any(run.scenario != step.run(name, "after").scenario for name, run in now.items())
     return Reply(
         charts=charts,
-        text={f"sentence-{name}".rstrip("-"): tell(outlook) for name, outlook in now.items()},
+        text={**text, "strayed": _STRAYED if place.answer and has_strayed else ""},
         timeline=now[""].timeline() if step.has_timeline else None,
         rough=request.moving,
     )

@@ -49,6 +49,7 @@ def layout(request: Request) -> html.Div:
         [
             widgets.sentence(),
             widgets.headline_numbers(_headlines(scenario, settings)),
+            widgets.trough_warning(),
             _examples(scenario),
             widgets.charts(*cards),
         ],

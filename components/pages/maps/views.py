@@ -5,7 +5,7 @@ from epi_hyst.scenario import to_paths
 from ...figures.diagram import diagram
 from ...figures.series import series
 from ...live import Reply, Request
-from ...narrative import story
+from ...narrative import story, trough_warning
 from ...outlook import Outlook
 from ...progressive_map import advance_diagram, advance_map
 from ...words import number
@@ -25,7 +25,7 @@ def cell(request: Request) -> Reply:
         text[f"here-{metric}"] = own_value(outlook, metric)
     return Reply(
         charts={"trajectory": lambda: series(outlook)},
-        text={"story": story(outlook), **text},
+        text={"story": story(outlook), "trough-warning": trough_warning(outlook), **text},
         rough=request.moving,
     )
 

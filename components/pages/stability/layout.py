@@ -21,6 +21,7 @@ def layout(request: Request) -> html.Div:
         [
             widgets.sentence(),
             widgets.headline_numbers(_headlines(scenario)),
+            widgets.trough_warning(),
             html.Section(id="proof", className="card-plain"),
             _part("Observed in simulation", "Evidence from some starts, not proof.", "observed"),
             widgets.charts(*_observed(request)),

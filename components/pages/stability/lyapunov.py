@@ -41,6 +41,7 @@ def _family(request: Request) -> Reply:
         remark += " Here f is not increasing, so V is not certain to fall."
     elif getattr(scenario, "waning", 0):
         remark += " With loss of immunity, V is not certain to fall."
+    remark += " The jumps between arcs can undo the falls, so these alone prove nothing."
     text = {"no-lyapunov": ""}
     if not request.moving:
         falling = f"{sum(arc.v_falls for arc in found)} of {len(found)}"

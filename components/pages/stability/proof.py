@@ -4,7 +4,7 @@ from typing import Any
 
 from dash import html
 
-from epi_hyst.models import Hysteretic, Information, Scenario
+from epi_hyst.models import Backward, Hysteretic, Information, Scenario
 from epi_hyst.stability_analysis.certificate import (
     DOES_NOT_APPLY,
     NOT_PROVED,
@@ -18,7 +18,7 @@ from epi_hyst.stability_analysis.theorems import certify
 from ... import widgets
 from ...figures.eigenvalues import eigenvalues
 from ...live import Reply, Request
-from ...narrative import ending
+from ...narrative import ending, trough_warning
 from ...outlook import Outlook
 from ...words import percent
 from .margin import margin_advice
@@ -37,8 +37,11 @@ def view(request: Request) -> Reply:
     scenario = request.scenario
     certificate, outlook = certify(scenario), Outlook(without_horizon(scenario))
     opening = _OPENING.get(certificate.status) or certificate.verdict
+    if isinstance(scenario, Backward) and certificate.status == NOT_PROVED:
+        opening = "The disease has somewhere to persist, so no theorem says where every start ends."
     text = {
         "sentence": f"{opening} In simulation, this run {ending(outlook)}.",
+        "trough-warning": trough_warning(outlook),
         "headline-theorem": _STATUS[certificate.status],
         "headline-run": _own_ending(outlook.attractor),
     }

@@ -18,7 +18,7 @@ def certify(scenario: Backward) -> Certificate:
     if leaving == 0:
         found, dies_out = "it is undefined", None
     return Certificate(
-        "The Poincaré–Bendixson theorem",
+        "A consequence of the Poincaré–Bendixson theorem",
         "The infection dies out from every start.",
         [
             Check("Infections end", "μ + ν > 0", f"μ + ν = {leaving:.6g}", leaving > 0),

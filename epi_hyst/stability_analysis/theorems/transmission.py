@@ -98,6 +98,6 @@ def _conditions(terms: Terms) -> list[Check]:
         gentle = Check(gentle.label, gentle.requires, found, terms.epsilon0 > 0)
     damped = Check("Each wave loses more than it gains", "κ > 0", "it is undefined", None)
     if not math.isnan(terms.log_gain - terms.log_loss):
-        found = f"κ = {from_log(terms.log_gain)} − {from_log(terms.log_loss)}"
+        found = f"κ = gain − loss = {from_log(terms.log_gain)} − {from_log(terms.log_loss)}"
         damped = Check(damped.label, damped.requires, found, terms.hold)
     return [gentle, damped]
