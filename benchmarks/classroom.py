@@ -5,6 +5,7 @@ import http.client
 import random
 import select
 import tempfile
+import threading
 import time
 import urllib.parse
 from collections.abc import Iterator, Sequence
@@ -37,18 +38,22 @@ class View:
         self.connection = http.client.HTTPConnection(urllib.parse.urlsplit(server.address).netloc)
         self.thread = concurrent.futures.ThreadPoolExecutor(1)
         self.requests: list[float] = []
+        self.changed = threading.Event()
         self.size = 0
 
     def change(self, query: dict[str, str]) -> concurrent.futures.Future[tuple[float, float]]:
         self.latest = dict(query)
+        self.changed.set()
         return self.thread.submit(self._follow, self.latest, time.perf_counter())
 
     def _follow(self, query: dict[str, str], start: float) -> tuple[float, float]:
         """Seconds to the first picture and to the last; infinite if superseded before then."""
+        self.changed.clear()
         pictures, reply = [], {"carry": None}
         while "carry" in reply and query is self.latest:
             reply = self._post({"query": query, "carry": reply["carry"]})
             pictures += [time.perf_counter() - start] * ("charts" in reply)
+            self.changed.wait(reply.get("wait_ms", 0) / 1000)
         return min(pictures, default=np.inf), np.inf if "carry" in reply else pictures[-1]
 
     def _post(self, message: dict[str, Any]) -> dict[str, Any]:

@@ -15,12 +15,14 @@ from collections.abc import Callable
 _NICENESS = 10
 
 
-def in_background(job: Callable[[], None], patience: float) -> None:
-    """Waits for the job to finish, or drops it if its turn has not come in `patience` seconds."""
+def in_background(job: Callable[[], None], patience: float) -> bool:
+    """Waits for the job to finish. False, with the job dropped, if its turn did not come in time."""
     future = _worker(os.getpid()).submit(job)
     concurrent.futures.wait([future], patience)
-    if not future.cancel():
-        future.result()
+    if future.cancel():
+        return False
+    future.result()
+    return True
 
 
 @functools.cache

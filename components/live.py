@@ -76,6 +76,8 @@ class Reply:
     """Ask again when the slider rests."""
     carry: Any = None
     """Ask again at once with this, unless something has changed: long work in short slices."""
+    wait_ms: int = 0
+    """The server is busy, so let this long pass before going on with `carry`."""
     progress: Mapping[str, float] = dataclasses.field(default_factory=dict)
     """The share done, by chart id."""
     ignores: Mapping[str, tuple[float, float] | None] = dataclasses.field(default_factory=dict)

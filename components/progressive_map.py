@@ -25,7 +25,7 @@ from .figures.base import round_up
 from .map_cells import DIAGRAM_LAYERS, Measured, diagram_points, map_cells
 
 _STRIDES = (64, 32, 16, 8, 4, 2, 1)
-_SLICE_SECONDS = 0.1
+_SLICE_SECONDS = 0.09
 _COARSE_SECONDS = 0.015
 _COARSE_CELLS = 17 * 17
 _FIRST_BATCH, _BATCH_GROWTH, _LARGEST_BATCH = 4, 16, 1400
@@ -33,7 +33,9 @@ _MOST_REASONS = 100
 
 # A request that cannot have its turn soon goes back, and the browser asks again. One that has a
 # first picture to deliver hardly waits at all.
-_WAIT_SECONDS, _FIRST_WAIT_SECONDS = 0.08, 0.005
+_WAIT_SECONDS, _FIRST_WAIT_SECONDS = 0.1, 0.005
+# Asking again at once would cost a crowded server more than the maps themselves.
+_RETRY_MS = 200
 
 
 class MapAxis(NamedTuple):
@@ -87,6 +89,8 @@ class Progress:
     done: int = 0
     sharper: bool = True
     """Whether this slice completed a finer level, so that there is something new to draw."""
+    crowded_out: bool = False
+    """Whether other maps kept this one from its turn."""
     continued: bool = False
     """Only a slider that it does not depend on can move while a map goes on, so none hurries it."""
 
@@ -148,7 +152,8 @@ class Progress:
             return {}
         if moving and not self.continued:
             return {"rough": True}
-        return {"carry": self.packed(), "progress": {chart: self.share}}
+        wait = _RETRY_MS * self.crowded_out
+        return {"carry": self.packed(), "progress": {chart: self.share}, "wait_ms": wait}
 
     def store(self, chosen: NDArray[np.intp], rows: Floats, reasons: NDArray[np.object_]) -> None:
         self.values.reshape(self.blanks.size, -1)[chosen] = rows
@@ -204,7 +209,7 @@ def _advance(
     before = level()
     sharpen = functools.partial(compute, len(order), _SLICE_SECONDS)
     if progress.continued:
-        in_background(sharpen, _WAIT_SECONDS)
+        progress.crowded_out = not in_background(sharpen, _WAIT_SECONDS)
     else:
         compute(max(end for end in ends.values() if end <= _COARSE_CELLS), _COARSE_SECONDS)
         if not moving:

@@ -10,8 +10,10 @@ import { bus, state } from "./state.mjs";
 
 // chart-events.mjs handles the double click.
 const CONFIG = { displayModeBar: false, showTips: false, doubleClick: false, typesetMath: false };
-// Long enough for the answers to a slider's last value, which would otherwise wait behind Plotly.
-const AFTER_SLIDING_MS = 250;
+// Sketching goes on for a moment after a slider stops, and for longer while the answers to its last
+// value are on their way, as they would wait behind Plotly.
+const AFTER_SLIDING_MS = 150;
+const AWAITING_MS = 700;
 const IDLE_MS = 40;
 
 /** For each plot: its latest `figure`, whether that is fully `drawn`, and whether it is `visible`. */
@@ -89,7 +91,11 @@ export async function drawCharts(figures) {
   catchUp();
 }
 
-const isSliding = () => state.held || performance.now() - state.slidAt < AFTER_SLIDING_MS;
+const isAwaitingReplies = () => document.getElementById("page").ariaBusy === "true";
+
+const isSliding = () =>
+  state.held ||
+  performance.now() - state.slidAt < (isAwaitingReplies() ? AWAITING_MS : AFTER_SLIDING_MS);
 
 let catchingUp = false;
 
@@ -105,8 +111,7 @@ async function catchUp() {
   while (!state.held && (next(true) ?? next(false))) {
     document.body.dataset.drawing = "";
     await sleep(IDLE_MS);
-    const awaitingReplies = document.getElementById("page").ariaBusy === "true";
-    if (!isSliding()) await drawInFull(next(true) ?? (!awaitingReplies && next(false)));
+    if (!isSliding()) await drawInFull(next(true) ?? (!isAwaitingReplies() && next(false)));
   }
   delete document.body.dataset.drawing;
   catchingUp = false;

@@ -93,7 +93,8 @@ function paintMarkers(pen, { symbol, size, color, angleref, line }, xs, ys) {
 
 /** `position` says where the text lies from its point, such as "top left". */
 function paintText(pen, text = "", position, x, y, { size, family }) {
-  const share = (before, after) => (position.includes(before) ? 1 : position.includes(after) ? 0 : 0.5);
+  const share = (before, after) =>
+    position.includes(before) ? 1 : position.includes(after) ? 0 : 0.5;
   const lines = text.split("<br>");
   const leading = 1.3 * size;
   pen.textBaseline = "middle";

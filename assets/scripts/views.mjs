@@ -68,6 +68,8 @@ class View {
   async pause() {
     const end = performance.now() + this.terms.pause;
     while (state.moving && performance.now() < end) await sleep(15);
+    const turn = performance.now() + (this.reply.wait_ms ?? 0);
+    while (!this.isOutdated && performance.now() < turn) await sleep(15);
   }
 
   /** Resolves to false if the server gave no answer. */

@@ -61,3 +61,18 @@ def test_presenting_in_the_dark_restyles_charts_and_is_remembered(dashboard):
     assert dark != light
     dashboard.open()
     assert style() == (large, dark)
+
+
+def test_a_phone_can_put_the_controls_away(visit):
+    dashboard = visit(390, 844).open()
+    controls = dashboard.page.locator(".controls")
+    dashboard.press("Charts only")
+    assert controls.is_hidden()
+    dashboard.page.set_viewport_size({"width": 1366, "height": 768})
+    assert controls.is_visible()
+
+
+@pytest.mark.parametrize("path", ["", "maps", "stability"])
+def test_a_trough_below_one_person_is_pointed_out(dashboard, path):
+    dashboard.open(f"{path}?model=vaccination&maps.size=4")
+    assert "fewer than one person" in dashboard.text("trough-warning")

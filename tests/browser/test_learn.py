@@ -98,6 +98,12 @@ def test_charts_follow_a_drag_that_starts_from_no_response(dashboard):
     expect(dashboard.page.locator("#chart-infected .y2tick")).to_be_visible(timeout=60_000)
 
 
+def test_an_explanation_says_when_the_slider_has_left_it_behind(dashboard):
+    dashboard.open("learn").page.locator("#answer-1").click()
+    assert dashboard.settle().text("strayed") == ""
+    assert "question's own values" in dashboard.type("learn.first", 3).text("strayed")
+
+
 def test_a_bad_value_is_explained_beside_its_control(dashboard):
     dashboard.open("learn?learn.lesson=2-lazy-switch").type("learn.first", 0.01)
     problem = dashboard.text("control-learn-first-problem")

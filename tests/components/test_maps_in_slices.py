@@ -102,6 +102,7 @@ def test_another_map_delays_the_sharpening_but_not_the_first_picture(ticking):
     assert first.sharper
     assert first.finest().blanks.shape == (17, 17)
     assert (second.done, second.sharper) == (first.done, False)
+    assert second.continuation("map", moving=False)["wait_ms"] > 0
     assert advance_map(*square, carry=second.packed()).share == 1
 
 

@@ -15,8 +15,8 @@ PAGE = Page(
     fragile_options=("starts", "log"),
     views={
         "run": Handler(views.run),
-        "map": Handler(views.peak_map, pause_ms=250),
-        "long-run": Handler(views.long_run, pause_ms=250),
+        "map": Handler(views.peak_map, pause_ms=120),
+        "long-run": Handler(views.long_run, pause_ms=120),
     },
     actions={
         **PIN_ACTIONS,
