@@ -16,7 +16,7 @@ _NICENESS = 10
 
 
 def in_background(job: Callable[[], None], patience: float) -> bool:
-    """Waits for the job to finish. False, with the job dropped, if its turn did not come in time."""
+    """Waits for the job to finish. Drops it, and gives False, if its turn comes too late."""
     future = _worker(os.getpid()).submit(job)
     concurrent.futures.wait([future], patience)
     if future.cancel():

@@ -68,7 +68,7 @@ def _resting(scenario: Scenario, starts: Starts, basins: list[Basin]) -> list[Fa
 def _resting_colours(scenario: Scenario, starts: Starts, basins: list[Basin]) -> list[str]:
     """By rising I, so from the most people responding to the fewest."""
     if not isinstance(scenario, Hysteretic):
-        return [palette.EQUILIBRIUM] * len(basins)
+        return [palette.INFECTED] * len(basins)
     responding = np.linspace(1, 0, len(basins))
     if len(basins) == 1:
         responding = starts.outcomes["limit_p"][basins[0].members[:1]]

@@ -17,6 +17,7 @@ from .heatmap import blank_reasons, map_axis, quoted_label
 
 _VERBS = {"periodic": "cycles", "infection-free": "dies out", "undecided": "is undecided"}
 _MOST_STRETCHES = 4
+_GREY_FILL = {"fillcolor": palette.translucent(palette.REFERENCE, 0.25)}  # seen in both themes
 # Troughs can be hundreds of decades deep, which would flatten all else on a log axis.
 _MOST_DECADES = 16
 
@@ -50,7 +51,7 @@ def diagram(scenario: Scenario, progress: Progress, *, log: bool = False) -> Fig
         "hoverinfo": "x+text",
     }
     traces = [
-        _range(x, i_min, i_max, "Cycle's range", palette.CYCLE, "dot"),
+        _range(x, i_min, i_max, "Cycle's range", palette.CYCLE, "dot") | _GREY_FILL,
         _range(x, segment[:, 0], segment[:, 1], "Segment", palette.EQUILIBRIUM, "solid"),
         dots(stable, "Equilibrium", palette.EQUILIBRIUM, "diamond", 8),
         dots(unstable, "Unstable", palette.EQUILIBRIUM, "x-thin-open", 5),
