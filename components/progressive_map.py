@@ -35,7 +35,7 @@ _MOST_REASONS = 100
 # first picture to deliver hardly waits at all.
 _WAIT_SECONDS, _FIRST_WAIT_SECONDS = 0.1, 0.005
 # Asking again at once would cost a crowded server more than the maps themselves.
-_RETRY_MS = 200
+_RETRY_MS = 400
 
 
 class MapAxis(NamedTuple):

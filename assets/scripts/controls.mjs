@@ -1,7 +1,7 @@
 // Connects the controls to the state, in both directions.
 
 import { perform } from "./actions.mjs";
-import { all, delegate } from "./dom.mjs";
+import { all, delegate, setValue } from "./dom.mjs";
 import { relayout } from "./page.mjs";
 import { positionOf, valueAt } from "./slider-scale.mjs";
 import { announce, change, state } from "./state.mjs";
@@ -153,16 +153,13 @@ function describe(slider, control, text) {
   control.querySelector(".share")?.setAttribute("data-percent", percent);
 }
 
-/** React owns the fields, and keeps a new value only if it arrives as an event. */
 function setField(field, text) {
   filling = true;
   if (field.type === "checkbox") {
     if (String(field.checked) !== text) field.click();
   } else if (field.value !== text) {
-    Object.getOwnPropertyDescriptor(field.constructor.prototype, "value").set.call(field, text);
-    field.dispatchEvent(
-      new Event(field.tagName === "SELECT" ? "change" : "input", { bubbles: true }),
-    );
+    const type = field.tagName === "SELECT" ? "change" : "input";
+    setValue(field, text, new Event(type, { bubbles: true }));
   }
   filling = false;
 }

@@ -17,6 +17,12 @@ export function delegate(type, selector, handle) {
   document.addEventListener(type, listener);
 }
 
+/** React owns the fields, and keeps a new value only if it arrives with an event. */
+export function setValue(field, value, event) {
+  Object.getOwnPropertyDescriptor(field.constructor.prototype, "value").set.call(field, value);
+  field.dispatchEvent(event);
+}
+
 let renders = 0;
 
 /** Has Dash put components into an element, and waits until they are there. */

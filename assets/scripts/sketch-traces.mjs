@@ -28,7 +28,7 @@ const SUBSCRIPT = { size: 0.7, drop: 0.2 };
 const outline = (symbol = "circle") => SYMBOLS[String(symbol).replace(/-open$/, "")];
 const nth = (setting, n) => (Array.isArray(setting) ? setting[n] : setting);
 const pixels = (axis, values) =>
-  values.map((value) => (value === null ? NaN : axis._offset + axis.c2p(value, true)));
+  values.map((value) => (value === null ? NaN : axis._offset + axis.c2p(axis.d2c(value), true)));
 
 export function canPaint({ type, marker = {} }) {
   const isPlain = typeof nth(marker.color, 0) !== "number" && outline(marker.symbol);
@@ -44,7 +44,7 @@ export function paintTrace(pen, trace, xaxis, yaxis, font) {
   if (trace.cliponaxis !== false) pen.clip(area);
   if (trace.type === "heatmap") paintCells(pen, trace, xs, ys);
   if (trace.mode?.includes("lines")) paintLine(pen, trace, xs, ys);
-  if (trace.mode?.includes("markers")) paintMarkers(pen, trace.marker, xs, ys);
+  if (trace.mode?.includes("markers")) paintMarkers(pen, trace.marker ?? {}, xs, ys);
   if (trace.mode?.includes("text")) {
     const within = (axis, at) => at >= axis._offset && at <= axis._offset + axis._length;
     pen.fillStyle = trace.textfont?.color ?? font.color;
@@ -74,7 +74,7 @@ function paintLine(pen, { line, fill, fillcolor }, xs, ys) {
   pen.setLineDash([]);
 }
 
-function paintMarkers(pen, { symbol, size, color, angleref, line }, xs, ys) {
+function paintMarkers(pen, { symbol, size = 6, color, angleref, line }, xs, ys) {
   const shape = new Path2D(outline(symbol));
   xs.forEach((x, n) => {
     const radius = nth(size, n) / 2;
@@ -87,6 +87,10 @@ function paintMarkers(pen, { symbol, size, color, angleref, line }, xs, ys) {
     pen.fillStyle = pen.strokeStyle = nth(color, n) ?? pen.strokeStyle;
     pen.lineWidth = (line?.width ?? 1) / radius;
     pen[symbol?.endsWith("-open") ? "stroke" : "fill"](shape);
+    if (line?.color && line.width) {
+      pen.strokeStyle = line.color;
+      pen.stroke(shape);
+    }
     pen.restore();
   });
 }

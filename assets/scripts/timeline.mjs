@@ -1,6 +1,6 @@
 // The time scrubber. It works from samples that the browser already has, so no frame asks the server.
 
-import { delegate } from "./dom.mjs";
+import { delegate, setValue } from "./dom.mjs";
 import { showMoment } from "./markers.mjs";
 
 const PLAY_MS = 16_000;
@@ -76,12 +76,8 @@ function show() {
   const reading = `t = ${round(time)} · ${infected}% infected${responding}`;
   document.querySelector(".scrubber .reading").textContent = reading;
   slider.setAttribute("aria-valuetext", reading);
-  // React owns the slider, and keeps a new value only if it arrives as an event.
-  Object.getOwnPropertyDescriptor(HTMLInputElement.prototype, "value").set.call(
-    slider,
-    position * slider.max,
-  );
-  slider.dispatchEvent(new CustomEvent("input", { bubbles: true, detail: "follow" }));
+  const following = new CustomEvent("input", { bubbles: true, detail: "follow" });
+  setValue(slider, position * slider.max, following);
 }
 
 /** The extrema that the memory holds after these inputs, then the last input; as in memory.py. */

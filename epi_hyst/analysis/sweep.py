@@ -2,7 +2,6 @@
 
 import concurrent.futures
 import functools
-import os
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +13,7 @@ from ..errors import ScenarioError, WorkLimitError
 from ..models import Scenario
 from ..parameters import Number
 from ..scenario import ScenarioLike, load, to_paths
+from ..threads import thread_pool
 from ..validation import refuse_unknown, shorten
 from .metrics import check_metric, evaluate
 
@@ -47,7 +47,7 @@ def sweep(
     scenario = load(scenario)
     check_metric(scenario, metric)
     axes = checked_axes(scenario, [x] if y is None else [x, y])
-    values: Any = spread(scenario, grid(axes), metric, executor or _threads(os.getpid()), progress)
+    values: Any = spread(scenario, grid(axes), metric, executor or thread_pool(), progress)
     if metric == "attractor":
         values = np.array([*ATTRACTOR_KINDS, np.nan], dtype=object)[
             np.nan_to_num(values, nan=-1).astype(int)
@@ -132,13 +132,3 @@ def spread(
 
 def _values(scenario: Scenario, changes: Mapping[str, Floats], metric: str) -> Floats:
     return evaluate(scenario, changes, metric).values
-
-
-@functools.cache
-def _threads(process: int) -> concurrent.futures.Executor:
-    """One pool for each process, since threads do not survive a fork."""
-    return concurrent.futures.ThreadPoolExecutor(core_count(), "sweep")
-
-
-def core_count() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -11,8 +11,8 @@ from typing import Annotated, Any
 
 import typer
 
-from ..analysis.sweep import core_count
 from ..errors import InputError
+from ..threads import core_count
 
 # Most of them only wait for a turn at a map.
 _THREADS = 32
@@ -80,6 +80,8 @@ def _run_gunicorn(server: Any, listener: socket.socket) -> None:
         "bind": f"fd://{listener.detach()}",
         "workers": os.environ.get("WEB_CONCURRENCY", min(core_count(), _MOST_DEFAULT_WORKERS)),
         "threads": _THREADS,
+        # Kept-alive connections can pile up on one worker. A new one goes to the least busy.
+        "keepalive": 0,
         "graceful_timeout": 2,
         "loglevel": "warning",
         "limit_request_line": 8190,

@@ -12,8 +12,9 @@ from itertools import combinations, product
 import numpy as np
 from scipy.optimize import least_squares
 
-from .. import preisach
 from ..data.series import Values
+from ..densities import Gaussian
+from ..engine.operator import respond
 from .estimate import Density, Estimate, exactly, output_levels
 from .relay import RelayFitter
 
@@ -89,7 +90,9 @@ class GaussianFitter:
         return {"i_nat": ratio * i_int, "i_int": i_int, "sigma": sigma}
 
     def _group_response(self, point: Point) -> Values:
-        return preisach({"shape": "gaussian", **self._group(point)}, self.inputs, self.relays)
+        # Unchecked, since the bounds keep it valid and checking would take most of the time.
+        parts = Gaussian.model_construct(None, **self._group(point)).parts()
+        return respond(parts, self.inputs, self.relays == "on")[0]
 
     def _response(self, point: Point) -> Values:
         return self._group_response(point)

@@ -167,9 +167,8 @@ def patience(*rates: Any) -> Any:
     slowest: Any = 1e-3
     for rate in rates:
         scale = (rate > 0) / (rate + 1e-30)
-        slowest = scale * (scale > slowest) + slowest * (
-            scale <= slowest
-        )  # np.maximum, but quicker
+        # As np.maximum, but quicker on plain numbers.
+        slowest = scale * (scale > slowest) + slowest * (scale <= slowest)
     return _PATIENT_TIME_SCALES * slowest
 
 

@@ -1,17 +1,16 @@
 """Trying many variations of a scenario at once, on every core."""
 
-import os
 from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..analysis.sweep import _threads, core_count
 from ..engine.layout import OUTCOME, Floats
 from ..engine.solve import solve, solve_many
 from ..errors import WorkLimitError
 from ..models import Transmission
+from ..threads import core_count, thread_pool
 
 SEARCH_TOLERANCE = 1e-6
 # A search keeps this far inside the peak limit, which covers the error of its loose tolerance.
@@ -55,7 +54,7 @@ def try_all(
             problem, settle=False, tolerance=tolerance, max_steps=max_steps
         )
 
-    list(_threads(os.getpid()).map(play, range(hands)))
+    list(thread_pool().map(play, range(hands)))
     return found.reshape(arrays[0].shape)
 
 

@@ -14,6 +14,7 @@ SKETCH = """async (plot, without) => {
     const traces = plot.figure.data.filter(({ name }) => name !== without);
     return sketch(plot, dressed(traces), plot.figure.layout);
 }"""
+LEFT_TO_PLOTLY = ("observed-loop", "starts", "safe")
 # Edges are smoothed differently, and dashes can fall a little apart.
 NEARBY, SHADE, FEW = (5, 5, 1), 70, 25
 
@@ -25,7 +26,8 @@ def picture(plot):
 def stray_pixels(plot, without=None):
     """How many, in the drawing or in the sketch, have no like colour nearby in the other."""
     drawn = picture(plot)
-    assert plot.evaluate(SKETCH, without)
+    was_sketched = plot.evaluate(SKETCH, without)
+    assert was_sketched == (plot.get_attribute("id") not in LEFT_TO_PLOTLY)
     sketched = picture(plot)
 
     def beyond(one, other):
@@ -43,6 +45,9 @@ def stray_pixels(plot, without=None):
         ("?model=information", "light"),
         ("maps?maps.metric=attractor&density.shape=relay&maps.size=16", "light"),
         ("policy", "light"),
+        ("policy?policy.step=tradeoffs", "light"),
+        ("stability", "dark"),
+        ("data", "light"),
     ],
 )
 def test_a_sketch_looks_like_plotlys_drawing(visit, address, theme):
