@@ -20,7 +20,8 @@ NEARBY, SHADE, FEW = (5, 5, 1), 70, 25
 
 
 def picture(plot):
-    return np.asarray(Image.open(io.BytesIO(plot.screenshot())).convert("RGB"), dtype=int)
+    """Without the upright title, which the browser smooths differently beside a canvas."""
+    return np.asarray(Image.open(io.BytesIO(plot.screenshot())).convert("RGB"), dtype=int)[:, 20:]
 
 
 def stray_pixels(plot, without=None):
