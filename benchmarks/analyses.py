@@ -26,10 +26,11 @@ def measure() -> Iterator[Row]:
     yield Row("A design that 9 in 10 of them meet", f"{taken:.1f} s")
 
     series = read_series(example(), "prevalence", "r0")
-    fits = (functools.partial(fit_density, series, shape) for shape in SHAPES)
-    times = dict(zip(SHAPES, median_seconds(*fits, rounds=3), strict=True))
-    measured = ", ".join(f"`{shape}` {taken:.1f} s" for shape, taken in times.items())
-    yield Row("Fitting the example, with intervals", measured, "≤ 2 s", max(times.values()) <= 2)
+    for name, resamples in (("Fitting the example", 0), ("The same, with intervals", 100)):
+        fits = (functools.partial(fit_density, series, s, resamples=resamples) for s in SHAPES)
+        times = dict(zip(SHAPES, median_seconds(*fits, rounds=3), strict=True))
+        measured = ", ".join(f"`{shape}` {taken:.1f} s" for shape, taken in times.items())
+        yield Row(name, measured, "≤ 2 s", max(times.values()) <= 2)
 
 
 def _design(shape: str) -> Row:

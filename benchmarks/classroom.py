@@ -125,9 +125,7 @@ def _load(server: Server) -> Iterator[Row]:
 
 def _latency(name: str, seconds: Sequence[float]) -> Row:
     median, p95 = np.percentile(seconds, [50, 95], method="higher")
-    measured = ", ".join(
-        f"{n} {ms(t)}" for n, t in (("median", median), ("p95", p95)) if t < np.inf
-    )
+    shown = [f"{name} {ms(t)}" for name, t in (("median", median), ("p95", p95)) if t < np.inf]
     if superseded := np.isinf(seconds).mean():
-        measured += f"; {superseded:.1%} superseded first"
-    return Row(f"{_USERS} users: {name}", measured, "p95 ≤ 250 ms", p95 <= 0.25)
+        shown.append(f"{superseded:.0%} superseded first")
+    return Row(f"{_USERS} users: {name}", ", ".join(shown), "p95 ≤ 250 ms", p95 <= 0.25)

@@ -5,7 +5,8 @@ import sys
 import time
 from collections.abc import Iterator
 
-from playwright.sync_api import Locator, Page, sync_playwright
+import numpy as np
+from playwright.sync_api import Browser, Locator, Page, sync_playwright
 
 from tests.browser.dashboard import Dashboard
 from tests.serving import launch_chromium, serving
@@ -22,7 +23,7 @@ _PEER = (
     "--threads=8",
 )
 _WINDOW = {"width": 1366, "height": 768}
-_NUDGES, _RELEASES, _DRAG_SECONDS = 40, 11, 8
+_ROUNDS, _NUDGES, _RELEASES, _DRAG_SECONDS = 5, 20, 5, 4
 _FRAME = 1 / 60
 
 # A redraw counts once the traces of all three charts have changed, in Plotly's SVG or on our
@@ -102,25 +103,35 @@ class Hand:
         return statistics.median(delays)
 
 
-def measure() -> Iterator[Row]:
-    with sync_playwright() as playwright, serving() as ours, serving(_PEER) as theirs:
-        browser = launch_chromium(playwright)
-        page = browser.new_page(viewport=_WINDOW)
-        page.goto(theirs.address)
+def _theirs(browser: Browser, address: str) -> tuple[float, ...]:
+    with browser.new_page(viewport=_WINDOW) as page:
+        page.goto(address)
         page.wait_for_selector("#segment .trace", state="attached")
         page.evaluate(_WATCH)
         hand = Hand(page, page.locator("#slider .dash-slider-track"))
-        their_latency, their_rate = hand.latency(), hand.redraws_a_second()
-        page.close()
+        return hand.latency(), hand.redraws_a_second()
 
-        dashboard = Dashboard(browser.new_page(viewport=_WINDOW), ours.address).open()
-        dashboard.page.evaluate(_WATCH)
-        hand = Hand(dashboard.page, dashboard.field("r0_nat", "[type=range]"))
-        latency, rate, sharp = hand.latency(), hand.redraws_a_second(), hand.sharp_map_delay()
+
+def _ours(browser: Browser, address: str) -> tuple[float, ...]:
+    with browser.new_page(viewport=_WINDOW) as page:
+        dashboard = Dashboard(page, address).open()
+        page.evaluate(_WATCH)
+        hand = Hand(page, dashboard.field("r0_nat", "[type=range]"))
+        return hand.latency(), hand.redraws_a_second(), hand.sharp_map_delay()
+
+
+def measure() -> Iterator[Row]:
+    with sync_playwright() as playwright, serving() as ours, serving(_PEER) as theirs:
+        browser = launch_chromium(playwright)
+        rounds = [
+            _theirs(browser, theirs.address) + _ours(browser, ours.address) for _ in range(_ROUNDS)
+        ]
+    their_latency, their_rate, latency, rate, sharp = np.median(rounds, axis=0)
 
     ratio = latency / their_latency
     measured = f"{latency:.0f} ms; `Patch` app {their_latency:.0f} ms: {ratio:.2f}×"
     yield Row("Slider to painted charts", measured, "≤ 0.7×", ratio <= 0.7)
-    measured = f"{rate:.1f} a second; `Patch` app {their_rate:.1f}"
+    slowest = min(found[3] for found in rounds)
+    measured = f"{rate:.0f} a second (slowest round {slowest:.0f}); `Patch` app {their_rate:.0f}"
     yield Row("Redraws in a steady drag", measured, "≥ 12", rate >= 12)
     yield Row("Release to the sharp peak map", f"{sharp:.0f} ms", "≤ 300 ms", sharp <= 300)

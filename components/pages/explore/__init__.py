@@ -15,8 +15,8 @@ PAGE = Page(
     fragile_options=("starts", "log"),
     views={
         "run": Handler(views.run),
-        "map": Handler(views.peak_map, pause_ms=120),
-        "long-run": Handler(views.long_run, pause_ms=120),
+        "map": Handler(views.peak_map, pause_ms=200),
+        "long-run": Handler(views.long_run, pause_ms=200),
     },
     actions={
         **PIN_ACTIONS,
