@@ -118,7 +118,7 @@ def _extreme_equilibria(scenario: Hysteretic, outlook: Outlook) -> list[Trace]:
     return [
         line(segment_i, segment_s, "Segment", palette.EQUILIBRIUM, width=5),
         points(i, s, "", [palette.NO_MEASURES, palette.MEASURES], symbol="diamond-open", **hover),
-        labels(i, s, names, ["middle right", "middle left"], palette.INK),
+        labels(i, s, names, ["middle right", "middle left"], palette.INK) | {"cliponaxis": False},
     ]
 
 

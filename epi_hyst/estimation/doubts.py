@@ -40,7 +40,8 @@ def about_fit(visited: Visited, share_unexplained: float, too_coarse: bool) -> t
 
 
 def _about_outliers(series: Series) -> tuple[str, ...]:
-    assert series.output is not None
+    if series.output is None:
+        return ()
     low, middle, high = np.quantile(series.output, [0.05, 0.5, 0.95], method="nearest")
     row = int(np.abs(series.output - middle).argmax())
     if abs(series.output[row] - middle) <= _FAR_OUT * (high - low) or low == high:
