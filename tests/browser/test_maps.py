@@ -140,7 +140,13 @@ def test_the_map_is_coarse_during_a_drag_and_sharp_after_it(dashboard):
         """() => {
             const map = document.getElementById("map");
             window.drawn = [];
-            map.on("plotly_afterplot", () => drawn.push(map.data[0].z.length));
+            const note = () => drawn.push(map.figure.data[0].z.length);
+            map.on("plotly_afterplot", note);
+            const { clearRect } = CanvasRenderingContext2D.prototype;
+            CanvasRenderingContext2D.prototype.clearRect = function (...area) {
+                if (map.contains(this.canvas)) queueMicrotask(note);
+                clearRect.apply(this, area);
+            };
         }"""
     )
     dashboard.drag("r0_nat", *(0.35 + n / 100 for n in range(25)))
