@@ -12,13 +12,13 @@ def number(value: float | None, digits: int = 3) -> str:
     """To `digits` significant figures, but never rounding off whole units."""
     if value is None or not math.isfinite(value):
         return NOT_APPLICABLE
-    if value != 0 and not 1e-4 <= abs(value) < 1e12:
+    value += 0.0  # turns −0 into 0
+    rounded = float(f"{value:.{digits}g}")
+    if rounded != 0 and not 1e-4 <= abs(rounded) < 1e12:
         mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
         return f"{float(mantissa):g} × 10{str(int(exponent)).translate(_SUPERSCRIPT)}".replace(
             "-", "−"
         )
-    value += 0.0  # turns −0 into 0
-    rounded = float(f"{value:.{digits}g}")
     text = f"{value:,.0f}" if abs(rounded) >= 10 ** (digits - 1) else f"{rounded:g}"
     return text.replace("-", "−")
 
@@ -26,7 +26,7 @@ def number(value: float | None, digits: int = 3) -> str:
 def percent(share: float | None, digits: int = 2) -> str:
     if share is None or not math.isfinite(share):
         return NOT_APPLICABLE
-    if 0 < share < SMALLEST_PERCENTAGE:
+    if 0 < float(f"{share:.{digits}g}") < SMALLEST_PERCENTAGE:
         return number(share, digits)
     return f"{number(100 * share, digits)}%"
 
