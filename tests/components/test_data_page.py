@@ -107,6 +107,14 @@ def test_output_levels_go_only_to_a_model_that_they_suit(name, off, on, expected
     assert used["density"]["i_int"] == 0.032
 
 
+def test_a_run_with_very_low_thresholds_starts_below_them():
+    day, i, p = waves(300)
+    assert Visit(table(day=day, i=i, r0=3 - p)).used().initial.i == 1e-4
+    visit = Visit(table(day=day, i=i / 1000, r0=3 - p))
+    assert visit.used().initial.i == 1e-6
+    assert "starts from the lowest input, 0.0001%" in visit.text["use-note"]
+
+
 def test_a_column_of_s_turns_an_effective_r_into_r0():
     day, i, p = waves(300)
     s = np.linspace(0.9, 0.5, 300)

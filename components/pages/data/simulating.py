@@ -15,7 +15,7 @@ from epi_hyst.trajectory import Columns
 from ...figures.series import sketch
 from ...figures.simulated import over_simulated
 from ...live import Reply, Request, link
-from ...words import number
+from ...words import number, percent
 from .options import other_options
 
 # For each kind of output: its model, and that model's outputs with all relays off and on.
@@ -24,6 +24,7 @@ _LEVELS = {
     "vaccination": ("vaccination", "v_nat", "v_int"),
 }
 _AS_PREVALENCE = " Explore takes the input for the share currently infected."
+_NEGLIGIBLE_RESPONSE = 0.01
 _DAYS = {"days": 1, "weeks": 7}
 
 
@@ -79,7 +80,22 @@ def _stored_fit(request: Request) -> tuple[Any, float, float]:
 
 
 def _with_fit(request: Request, sample: Series) -> tuple[Scenario, str]:
-    """The user's scenario with the fitted density, and a sentence on what else has changed."""
+    """The user's scenario with the fit, and a sentence or two on what has changed."""
+    scenario, account = _with_density_and_levels(request, sample)
+    lowest = float(sample.input[sample.input > 0].min(initial=1))
+    if isinstance(scenario, Hysteretic) and lowest < scenario.initial.i:
+        # Thresholds fitted to small shares can lie below the start, which would skip the rise.
+        start = scenario.initial.i
+        if scenario.density.everett(0, start) > _NEGLIGIBLE_RESPONSE:
+            scenario = changed(scenario, {"initial.i": _rounded(lowest)})
+            account += (
+                f" It starts from the lowest input, {percent(lowest)}, as people already respond "
+                f"at {percent(start)}."
+            )
+    return scenario, account
+
+
+def _with_density_and_levels(request: Request, sample: Series) -> tuple[Scenario, str]:
     (density, *levels), scenario = _stored_fit(request), request.scenario
     own_model = scenario.model if isinstance(scenario, Hysteretic) else "transmission"
     model, *fields = _LEVELS.get(_kind(request, sample), (own_model,))
@@ -89,7 +105,7 @@ def _with_fit(request: Request, sample: Series) -> tuple[Scenario, str]:
     if model != request.scenario.model:
         account += f" in the model “{scenario.label}”"
     if not fields:
-        return scenario, f"{account}, and no other change."
+        return scenario, f"{account}, and no output levels."
     try:
         scenario = _rounded_if_valid(scenario, dict(zip(fields, levels, strict=True)))
     except ScenarioError:
