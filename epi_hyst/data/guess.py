@@ -8,6 +8,7 @@ from .dates import is_date
 from .layout import TIME_NAME
 from .numbers import MISSING, is_number
 from .table import WIDE_TIME, Table, fold
+from .times import DATE_NAME
 
 # Patterns for folded names, the most telling first.
 _INPUT_NAMES = (
@@ -42,7 +43,9 @@ def guess_columns(table: Table) -> Guess:
     if table.wide:  # its rows are all series, and which one is wanted cannot be told
         return Guess(time, None, None, tuple(others))
     numeric = [name for name in others if mostly(is_number, table.sample(name, 50))]
-    measures = [name for name in numeric if not _LABEL_NAME.search(fold(name))] or numeric
+    labels = {name for name in numeric if _LABEL_NAME.search(fold(name))}
+    labels.update(table.split_date.parts if table.split_date else ())
+    measures = [name for name in numeric if name not in labels] or numeric
     output = _named(_OUTPUT_NAMES, numeric)
     rest = [name for name in measures if name != output]
     input_ = _named(_INPUT_NAMES, rest) or next(iter(rest), None)
@@ -62,12 +65,15 @@ def output_kind(name: str) -> str:
 def guess_time(table: Table) -> str | None:
     if table.wide:
         return WIDE_TIME
-    names = list(table.columns)[:_MOST_COLUMNS]
+    joined = [table.split_date.name] if table.split_date else []
+    names = [name for name in list(table.columns)[:_MOST_COLUMNS] if name not in joined]
     names.sort(key=lambda name: not TIME_NAME.search(name))
     dated = [name for name in names if mostly(is_date, table.sample(name, 50))]
     varied = [name for name in dated if len(set(table.sample(name))) > 1]
-    counted = (n for n in names if TIME_NAME.search(n) and mostly(is_number, table.sample(n, 50)))
-    return next(iter(varied or dated), None) or next(counted, None)
+    counted = [n for n in names if TIME_NAME.search(n) and mostly(is_number, table.sample(n, 50))]
+    if joined and not varied:
+        return next(filter(DATE_NAME.search, counted), joined[0])
+    return next(iter(varied or dated or counted), None)
 
 
 def mostly(test: Callable[[str], bool], cells: list[str]) -> bool:

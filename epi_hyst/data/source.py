@@ -114,6 +114,7 @@ def _filter(records: Records, conditions: Sequence[str]) -> None:
 
 def _times(source: Source, records: Records) -> Times:
     column = records.names["time"]
+    _check_split_date(records)
     if source.dates in ORDERS or (
         source.dates is None and mostly(is_date, records.table.sample(column))
     ):
@@ -121,6 +122,20 @@ def _times(source: Source, records: Records) -> Times:
     times, notes = interpret_numbers(_numbers(source, records, "time"), column, source.dates)
     records.report.notes += notes
     return times
+
+
+def _check_split_date(records: Records) -> None:
+    """Sorting a winter by its week numbers would put January before December."""
+    column, split = records.names["time"], records.table.split_date
+    if split is None:
+        return
+    if column == split.name:
+        records.report.notes.append(f"The dates are joined from {quote(column)}{split.meaning}.")
+    elif column in split.parts[1:]:
+        for larger in split.parts[: split.parts.index(column)]:
+            if len(set(records.cells(larger)) - {""}) > 1:
+                message = f"Column {quote(column)} starts again with each {quote(larger)}."
+                raise ChoiceError(message, "time", offer("time", {split.name: split.name}))
 
 
 def _numbers(source: Source, records: Records, role: str) -> NDArray[np.float64]:

@@ -4,7 +4,7 @@ import difflib
 import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from ..errors import InputError
 from .choices import ChoiceError, offer, quote
@@ -14,6 +14,7 @@ from .layout import SEARCHED_ROWS, find_header, find_wide_header
 from .limits import check_bytes
 from .numbers import is_number
 from .report import Report
+from .split_dates import SplitDate, find_split_date
 from .workbook import is_workbook, read_sheet
 
 WIDE_TIME = "date"
@@ -29,6 +30,7 @@ class Table:
     separator: str = ""
     wide: bool = False
     aliases: dict[str, str] = field(default_factory=dict)
+    split_date: SplitDate | None = None  # it is one of the columns
 
     def find(self, name: str, option: str) -> str:
         """The column that a user means by `name`, whatever its case and spacing."""
@@ -96,7 +98,14 @@ def read_table(data: bytes | str, encoding: str | None = None, sheet: str | None
     columns: dict[str, Sequence[str]] = {
         name: cells for name, given, cells in named if given or any(cells)
     }
-    return Table(columns, [line for line, _ in body], report, separator)
+    return _with_split_date(Table(columns, [line for line, _ in body], report, separator))
+
+
+def _with_split_date(table: Table) -> Table:
+    found = find_split_date(table.columns)
+    if found is None or found.name in table.columns:
+        return table
+    return replace(table, columns={**table.columns, found.name: found.cells}, split_date=found)
 
 
 def _rectangular(body: list[Row], width: int, report: Report) -> list[Row]:

@@ -1,0 +1,71 @@
+"""Dates that a file spreads over columns, as surveillance reports do with year and week."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from .dates import is_date
+
+_PART_NAMES = {
+    part: re.compile(rf"(iso|epi|mmwr|calendar|kalender|melde)?[ _-]?({words})", re.IGNORECASE)
+    for part, words in {
+        "year": "year|jahr|ann[ée]e|anno|a[ñn]o|jaar",
+        "month": "month|monat|mois|mese|mes|maand",
+        "week": "week|woche|kw|semaine|settimana|semana",
+        "day": "day|tag|jour|giorno|d[ií]a|dag",
+    }.items()
+}
+# The finest first, each with the day that it stands for.
+_WAYS = {
+    ("year", "month", "day"): "",
+    ("year", "week"): ", as the Monday of each ISO week",
+    ("year", "month"): ", as the first day of each month",
+}
+_MOST = {"month": 12, "week": 53, "day": 31}
+_NUMBERED = re.compile(r"(?:k?w[a-z]* ?)?(\d{1,4})(?:\.0)?", re.IGNORECASE)
+
+
+class SplitDate(NamedTuple):
+    parts: tuple[str, ...]
+    """The file's own columns, the year first."""
+    cells: list[str]
+    meaning: str
+
+    @property
+    def name(self) -> str:
+        return " + ".join(self.parts)
+
+
+def find_split_date(columns: Mapping[str, Sequence[str]]) -> SplitDate | None:
+    named = {
+        part: name
+        for name in reversed(list(columns))
+        for part, pattern in _PART_NAMES.items()
+        if pattern.fullmatch(name)
+    }
+    for way, meaning in _WAYS.items():
+        if not all(part in named and _fits(part, columns[named[part]]) for part in way):
+            continue
+        parts = tuple(named[part] for part in way)
+        rows = list(zip(*(columns[name] for name in parts), strict=True))
+        spelled = {row: _spelled(**dict(zip(way, row, strict=True))) for row in set(rows)}
+        if 2 * sum(map(is_date, spelled.values())) > len(spelled):
+            return SplitDate(parts, [spelled[row] for row in rows], meaning)
+    return None
+
+
+def _fits(part: str, cells: Sequence[str]) -> bool:
+    """Days or weeks that count on from the start of an outbreak are no part of a date."""
+    numbers = (_NUMBERED.fullmatch(cell) for cell in set(cells))
+    return part == "year" or all(int(found[1]) <= _MOST[part] for found in numbers if found)
+
+
+def _spelled(year: str, month: str = "", week: str | None = None, day: str = "1") -> str:
+    if week is not None:
+        return f"{_digits(year)}-W{_digits(week)}"
+    return f"{_digits(year)}-{_digits(month)}-{_digits(day)}"
+
+
+def _digits(cell: str) -> str:
+    found = _NUMBERED.fullmatch(cell)
+    return found[1].zfill(2) if found else cell
