@@ -56,8 +56,9 @@ def _ambiguity(records: Records) -> ChoiceError:
     times = records.values["time"]
     repeated = times == times[(times[1:] == times[:-1]).argmax()]
     lines = [str(records.table.lines[row]) for row in records.rows[repeated][:3]]
+    when = str(format_times(times[repeated])[0]).removesuffix(".0")
     message = (
-        f"There are several rows for one date: {format_times(times[repeated])[0]} has "
+        f"There are several rows for one date: {when} has "
         f"{repeated.sum()} (lines {', '.join(lines)}{', ...' if repeated.sum() > 3 else ''})."
     )
     combinations = offer("duplicates", DUPLICATES)

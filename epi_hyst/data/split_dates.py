@@ -44,20 +44,25 @@ def find_split_date(columns: Mapping[str, Sequence[str]]) -> SplitDate | None:
         if pattern.fullmatch(name)
     }
     for way, meaning in _WAYS.items():
-        if not all(part in named and _fits(part, columns[named[part]]) for part in way):
+        if not all(part in named for part in way):
             continue
         parts = tuple(named[part] for part in way)
         rows = list(zip(*(columns[name] for name in parts), strict=True))
-        spelled = {row: _spelled(**dict(zip(way, row, strict=True))) for row in set(rows)}
+        distinct = {row: dict(zip(way, row, strict=True)) for row in set(rows)}
+        if any(_counts_on(**cells) for cells in distinct.values()):
+            continue
+        spelled = {row: _spelled(**cells) for row, cells in distinct.items()}
         if 2 * sum(map(is_date, spelled.values())) > len(spelled):
             return SplitDate(parts, [spelled[row] for row in rows], meaning)
     return None
 
 
-def _fits(part: str, cells: Sequence[str]) -> bool:
+def _counts_on(year: str, **parts: str) -> bool:
     """Days or weeks that count on from the start of an outbreak are no part of a date."""
-    numbers = (_NUMBERED.fullmatch(cell) for cell in set(cells))
-    return part == "year" or all(int(found[1]) <= _MOST[part] for found in numbers if found)
+    if not _NUMBERED.fullmatch(year):  # a row of totals may add up the weeks too
+        return False
+    numbers = {part: _NUMBERED.fullmatch(cell) for part, cell in parts.items()}
+    return any(int(found[1]) > _MOST[part] for part, found in numbers.items() if found)
 
 
 def _spelled(year: str, month: str = "", week: str | None = None, day: str = "1") -> str:

@@ -33,8 +33,9 @@ def test_the_joining_is_reported_and_its_parts_are_no_series():
     assert "Monday of each ISO week" in read_series(source, "ill").report.messages()[0]
 
 
-def test_a_week_that_the_year_does_not_have_is_dropped_and_reported():
-    series = read_series(Source(WINTER + "2021,53,4,1\n"), "ill")
+@pytest.mark.parametrize("row", ["2021,53,4,1", "Total,106,6,4.5", ",106,6,4.5", "Total,,6,"])
+def test_a_row_that_is_no_week_of_a_year_is_dropped_and_reported(row):
+    series = read_series(Source(WINTER + row), "ill")
     assert series.input.tolist() == [1, 2, 3]
     assert [group.lines for group in series.report.dropped] == [(5,)]
 
@@ -54,3 +55,8 @@ def test_weeks_that_count_on_stay_numbers():
 def test_a_column_of_whole_dates_comes_first(days):
     text = "year,month,date,ill\n2024,1,{},1\n2024,1,{},2\n".format(*days)
     assert times(text) == ["2024-01-01", "2024-01-02"]
+
+
+def test_a_repeated_year_is_named_as_it_is_written():
+    with pytest.raises(ChoiceError, match="one date: 2020 has 2"):
+        times(WINTER, time="year")
