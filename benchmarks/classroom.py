@@ -31,7 +31,7 @@ _SLIDERS = {
 }
 _MAP_AXES = ("density.sigma", "density.i_int")
 _HEADERS = {"Content-Type": "application/json", "Accept-Encoding": "gzip"}
-_PIECE = re.compile(rb'{"\$":"([^"]+)"}')
+_PIECE = re.compile(rb'{"\$":"([^"]+)"')
 
 
 class View:

@@ -6,10 +6,11 @@ import epi_hyst
 from epi_hyst.analysis.bifurcation import slow_sweep
 from epi_hyst.analysis.chance import run_by_chance
 from epi_hyst.models import MODELS, Backward
+from epi_hyst.plotting.base import compact
 
 from . import callbacks
 from .pages import PAGES
-from .server import web
+from .server import decimals, web
 from .server.delivery import Dashboard
 from .server.hosting import path_prefix
 from .ui import frame
@@ -50,3 +51,4 @@ def _compile() -> None:
     run_by_chance(Backward(), population=100, runs=1)
     slow_sweep(Backward(), 0.8, 1.1)
     epi_hyst.densities.Gaussian().everett(0, 1)
+    decimals.in_steps(compact([0]), decimals.Precision(1))

@@ -29,7 +29,8 @@ export class Pieces {
       const text = pieces[value.$] ?? this.latest.get(value.$) ?? this.resting.get(value.$);
       used.set(value.$, text);
       const piece = JSON.parse(text);
-      return piece?.steps ? fromSteps(piece) : piece;
+      const whole = piece?.steps ? fromSteps(piece) : piece;
+      return value.stretches ? excerpt(whole, value.stretches) : whole;
     };
     for (const part of ["timeline", "children"]) {
       if (answer[part]) answer[part] = JSON.parse(JSON.stringify(answer[part]), fill);
@@ -45,6 +46,14 @@ export class Pieces {
     return answer;
   }
 }
+
+/**
+ * These stretches of a column, with a break between each and the next.
+ * @param {unknown[]} column
+ * @param {[number, number][]} stretches
+ */
+const excerpt = (column, stretches) =>
+  stretches.flatMap(([start, end]) => [null, ...column.slice(start, end)]).slice(1);
 
 /** @param {{digits: number, least: number, shape: number[], steps: number[], gaps: number[]}} piece */
 function fromSteps({ digits, least, shape, steps, gaps }) {

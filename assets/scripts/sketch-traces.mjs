@@ -44,7 +44,7 @@ export function paintTrace(pen, trace, xaxis, yaxis, font) {
   pen.globalAlpha = trace.opacity ?? 1;
   if (trace.cliponaxis !== false) pen.clip(area);
   if (trace.type === "heatmap") paintCells(pen, trace, xs, ys);
-  if (trace.mode?.includes("lines")) paintLine(pen, trace, xs, ys);
+  if (trace.mode?.includes("lines")) paintLine(pen, trace, xs, ys, yaxis);
   if (trace.mode?.includes("markers")) paintMarkers(pen, trace.marker ?? {}, xs, ys);
   if (trace.mode?.includes("text")) {
     const within = (axis, at) => at >= axis.offset && at <= axis.offset + axis.length;
@@ -58,15 +58,17 @@ export function paintTrace(pen, trace, xaxis, yaxis, font) {
 }
 
 /** Fills are plain: any hatching comes back at rest. */
-function paintLine(pen, { line, fill, fillcolor }, xs, ys) {
+function paintLine(pen, { line, fill, fillcolor }, xs, ys, yaxis) {
   const path = new Path2D();
   xs.forEach((x, n) => {
     if (Number.isNaN(x + ys[n])) return;
     path[Number.isNaN(xs[n - 1] + ys[n - 1]) ? "moveTo" : "lineTo"](x, ys[n]);
   });
   if (fill) {
+    const area = new Path2D(path);
+    if (fill === "tozeroy") for (const x of [xs.at(-1), xs[0]]) area.lineTo(x, yaxis.toPixel(0));
     pen.fillStyle = fillcolor;
-    pen.fill(path);
+    pen.fill(area);
   }
   if (!line.width) return;
   Object.assign(pen, { strokeStyle: line.color, lineWidth: line.width, miterLimit: 2 });

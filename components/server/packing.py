@@ -14,24 +14,28 @@ from typing import Any
 import numpy as np
 import orjson
 from numpy.typing import NDArray
-from plotly.io.json import to_json_plotly
+from plotly.utils import PlotlyJSONEncoder
 
-from epi_hyst.plotting.base import Figure, Trace
+from epi_hyst.plotting.base import Axis, Figure, Trace, compact
+
+from .decimals import LEAST_EXPONENT, Precision, in_steps
+
+Column = NDArray[np.float32]
 
 # Significant digits. Four place a point within half a pixel. Six leave room for a zoom, and for
 # the four that a tooltip shows. An axis that spans a narrow range adds to both.
 _MOVING_DIGITS, _RESTING_DIGITS, _MOST_DIGITS = 4, 6, 9
 _SHORTEST_PIECE = 12
-# Below that of any float32.
-_LEAST_EXPONENT = -46
-_POWERS = 10.0 ** -np.arange(_LEAST_EXPONENT, 40)
+_AS_PLOTLY_WOULD = PlotlyJSONEncoder().default
+_BREAK = compact(np.nan).tobytes()
 
 
 def packed(answer: dict[str, Any], known: Collection[str], *, moving: bool) -> dict[str, Any]:
     packer = _Packer(set(known), moving)
+    # The timeline comes first, as the charts show parts of its columns.
     parts: dict[str, Callable[[Any], Any]] = {
-        "charts": packer.figure,
         "timeline": packer.column,
+        "charts": packer.figure,
         "children": packer.whole,
     }
     smaller = {
@@ -46,6 +50,8 @@ class _Packer:
     def __init__(self, known: set[str], moving: bool) -> None:
         self.known, self.moving = known, moving
         self.pieces: dict[str, str] = {}
+        self.columns: dict[bytes, Column] = {}
+        """Those of this answer so far, by their content."""
 
     def figure(self, figure: Figure) -> Figure:
         layout, traces = figure["layout"], figure["data"]
@@ -66,36 +72,60 @@ class _Packer:
         return arrays
 
     def whole(self, value: Any) -> dict[str, str]:
-        text = to_json_plotly(value)
-        if (name := _name(text.encode())) not in self.known:
-            self.pieces[name] = text
+        text = orjson.dumps(value, _AS_PLOTLY_WOULD, orjson.OPT_SERIALIZE_NUMPY)
+        if (name := _name(text)) not in self.known:
+            self.pieces[name] = text.decode()
         return {"$": name}
 
-    def column(self, values: Any, axis: dict[str, Any] | None = None) -> Any:
+    def column(self, values: Any, axis: Axis | None = None) -> Any:
         """Only what `plotting.base.compact` made is rounded. Anything else may be clicked on."""
         if not isinstance(values, np.ndarray):
             return values
         if values.dtype != np.float32 or not values.size or values.ndim > 2:
             return self.whole(values)
-        extra = _extra_digits(values, axis or {})
-        content = repr(values.shape).encode() + values.tobytes()
-        # What did not change is at hand at full precision, also while a slider moves.
-        precisions = [(_RESTING_DIGITS + extra, _LEAST_EXPONENT)]
-        if self.moving:
-            precisions.append((_MOVING_DIGITS + extra, _top_decade(axis or {})))
-        for digits, least in precisions:
-            name = _name(b"%d %d%b" % (digits, least, content))
+        precision = self._precision(values, axis or {})
+        if values.ndim == 1 and (content := values.tobytes()) not in self.columns:
+            # A path in a plane repeats the curves over time, cut up by colour.
+            runs = content.split(_BREAK)
+            for other, source in self.columns.items():
+                if places := _places(runs, other):
+                    return {"$": self._rounded(source, precision), "stretches": places}
+            self.columns[content] = values
+        return {"$": self._rounded(values, precision)}
+
+    def _precision(self, values: Column, axis: Axis) -> Precision:
+        digits = (_MOVING_DIGITS if self.moving else _RESTING_DIGITS) + _extra_digits(values, axis)
+        least = _top_decade(axis) if self.moving else LEAST_EXPONENT
+        return Precision(min(digits, _MOST_DIGITS), least)
+
+    def _rounded(self, values: Column, precision: Precision) -> str:
+        """The name of a piece that is at least so precise. One that is at hand will do."""
+        stem = _name(repr(values.shape).encode() + values.tobytes())
+        finer = [f"{stem}{digits}" for digits in range(precision.digits, _MOST_DIGITS + 1)]
+        own = finer[0] + f"e{precision.least}" * (precision.least != LEAST_EXPONENT)
+        for name in (*finer, own):
             if name in self.known or name in self.pieces:
-                return {"$": name}
-        self.pieces[name] = _in_steps(values, min(digits, _MOST_DIGITS), least)
-        return {"$": name}
+                return name
+        self.pieces[own] = in_steps(values, precision)
+        return own
+
+
+def _places(runs: list[bytes], column: bytes) -> list[tuple[int, int]] | None:
+    """Where each run of numbers starts and ends in the column, if it has them all in that order."""
+    places, start, width = [], 0, len(_BREAK)
+    for run in runs:
+        start = column.find(run, start)
+        if start < 0 or start % width or len(run) % width:
+            return None
+        places.append((start // width, (start + len(run)) // width))
+    return places
 
 
 def _name(content: bytes) -> str:
     return base64.b64encode(hashlib.blake2b(content, digest_size=6).digest(), b"-_").decode()
 
 
-def _extra_digits(values: NDArray[np.float32], axis: dict[str, Any]) -> int:
+def _extra_digits(values: Column, axis: Axis) -> int:
     """How many leading digits the whole axis has in common. Without a range, it fits the data."""
     low, high = axis.get("range") or (np.fmin.reduce(values, None), np.fmax.reduce(values, None))
     if isinstance(low, str) or not 0 < (width := abs(float(high) - float(low))) < math.inf:
@@ -105,33 +135,8 @@ def _extra_digits(values: NDArray[np.float32], axis: dict[str, Any]) -> int:
     return max(math.floor(math.log10(size / width) + 0.5), 0)
 
 
-def _top_decade(axis: dict[str, Any]) -> int:
+def _top_decade(axis: Axis) -> int:
     """On a linear axis, a smaller value can be seen no more finely than one of this exponent."""
     if axis.get("type") != "linear" or not (size := max(map(abs, axis.get("range") or [0]))):
-        return _LEAST_EXPONENT
+        return LEAST_EXPONENT
     return math.floor(math.log10(min(max(size / 3, 1e-45), 1e38)))
-
-
-def _in_steps(values: NDArray[np.float32], digits: int, least: int) -> str:
-    """Numbers the decimals of so many digits in order, and gives the second differences.
-
-    Along a smooth curve those are small, and compress well. Below the exponent `least`, the
-    decimals are evenly spaced. In a table, each row is first taken from the one after it.
-    """
-    flat = values.ravel().astype(float)
-    finite = np.isfinite(flat)
-    gaps = np.flatnonzero(~finite)
-    if gaps.size:  # filled with the value before, or each would be a jump
-        flat[gaps] = 0
-        flat = flat[np.maximum.accumulate(np.arange(flat.size) * finite)]
-        gaps[1:] -= gaps[:-1].copy()
-    size, first = np.abs(flat), 10 ** (digits - 1)
-    decade = (np.log10(np.maximum(size, 10.0**least)) - least).astype(int)
-    rank = np.rint(size * _POWERS[least - _LEAST_EXPONENT :][decade] * first) + 9 * first * decade
-    ranks = np.copysign(rank, flat).astype(np.int64)
-    if values.ndim == 2:
-        ranks[values.shape[1] :] -= ranks[: -values.shape[1]].copy()
-    padded = np.concatenate([[0, 0], ranks])
-    steps = ranks - 2 * padded[1:-1] + padded[:-2]
-    piece = {"digits": digits, "least": least, "shape": values.shape, "steps": steps, "gaps": gaps}
-    return orjson.dumps(piece, option=orjson.OPT_SERIALIZE_NUMPY).decode()

@@ -14,7 +14,6 @@ from .base import (
     Figure,
     Trace,
     axis,
-    band,
     figure,
     infected_span,
     labels_at_right,
@@ -86,7 +85,8 @@ def shading(path: Columns, yaxis: str) -> tuple[list[Trace], dict[str, Axis]]:
     if "p" not in path:
         return [], {}
     on_the_right = axis("Responding (shaded)", (0, 1), percent=True, **_SHADING_AXIS)
-    shade = band(path["t"], 0, path["p"], "", palette.MEASURES) | {"yaxis": yaxis}
+    fill = {"fill": "tozeroy", "fillcolor": palette.translucent(palette.MEASURES, 0.2)}
+    shade = line(path["t"], path["p"], "", palette.MEASURES, width=0, yaxis=yaxis) | fill
     return [shade], {f"yaxis{yaxis[1:]}": on_the_right}
 
 

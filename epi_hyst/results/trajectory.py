@@ -110,10 +110,11 @@ class Trajectory:
         turns, flips = self.turns[:, layout.T_END], self.flips[:, layout.T_END]
         if len(turns) + 2 * len(flips) > count:
             turns, flips = self._extremes_by_stretch(count // 2), flips[:0]
-        along = np.interp(np.linspace(0, len(ends) - 1, count * 3 // 4), np.arange(len(ends)), ends)
-        even = np.linspace(first, last, count // 4)
+        # One grid on a blend of steps and time has no clumps, so its curves also compress well.
+        pace = np.linspace(0, 3 * (last - first), len(ends)) + (ends - first)
+        along = np.interp(np.linspace(0, pace[-1], count), pace, ends)
         just_before_flips = flips - (last - first) * 1e-10
-        times = np.concatenate([along, even, turns, flips, just_before_flips])
+        times = np.concatenate([along, turns, flips, just_before_flips])
         return np.unique(times.clip(first, last))
 
     def _extremes_by_stretch(self, stretches: int) -> Floats:
