@@ -37,7 +37,8 @@ Rows = NDArray[np.void]
 _SLICE_SECONDS, _FIRST_SECONDS = 0.09, 0.015
 # A request that only reports progress costs 2 kB and a round trip.
 _PATIENT_SECONDS = 0.7
-_FIRST_BATCH, _BATCH_GROWTH, _LARGEST_BATCH = 4, 16, 1400
+_FIRST_BATCH, _BATCH_GROWTH, _LARGEST_BATCH = 4, 20, 1400
+_CROWDED_CELLS = 9 * 9
 # A request that cannot have its turn soon goes back, and the browser asks again. One that has a
 # first picture to deliver hardly waits at all.
 _WAIT_SECONDS, _FIRST_WAIT_SECONDS = 0.1, 0.005
@@ -64,6 +65,8 @@ class Job(NamedTuple):
     """How many make a first picture. Those are computed at once, even during a drag."""
     following: Callable[[Rows], Rows] | None = None
     """In place of `compute`, where rows build on each other: one or more after those so far."""
+    first_in_a_crowd: int = 0
+    """Fewer, that make do as a first picture while the server is crowded."""
 
     @property
     def key(self) -> str:
@@ -144,8 +147,9 @@ def advance(job: Job, request: Request, goes_on: Callable[[int], bool] | None = 
             _CACHE.put(job.key, _packed(progress.rows))
 
     go_on = functools.partial(compute, job.size, _SLICE_SECONDS)
-    if carry is None and len(progress.rows) < job.first:
-        compute(job.first, _FIRST_SECONDS)
+    first = (_is_crowded() and job.first_in_a_crowd) or job.first
+    if carry is None and len(progress.rows) < first:
+        compute(first, _FIRST_SECONDS)
     if not progress.finished and carry is not None:
         progress.turned_away = _must_give_way() or not in_background(go_on, _WAIT_SECONDS)
         while goes_on and goes_on(len(progress.rows)) and not progress.turned_away:
@@ -168,7 +172,8 @@ def restored(job: Job, saved: Any) -> Rows | None:
 
 
 def map_job(grid: Grid) -> Job:
-    return Job(grid.question, grid.size, grid.dtype, grid.compute, grid.coarse_size)
+    job = Job(grid.question, grid.size, grid.dtype, grid.compute, grid.coarse_size)
+    return job._replace(first_in_a_crowd=grid.size_within(_CROWDED_CELLS))
 
 
 def advance_map(grid: Grid, request: Request, patient: bool = False) -> tuple[Progress, Map | None]:

@@ -51,7 +51,7 @@ class _Packer:
         self.known, self.moving = known, moving
         self.pieces: dict[str, str] = {}
         self.columns: dict[bytes, Column] = {}
-        """Those of this answer so far, by their content."""
+        """The timeline's and the main curves' so far, by their content."""
 
     def figure(self, figure: Figure) -> Figure:
         layout, traces = figure["layout"], figure["data"]
@@ -66,7 +66,7 @@ class _Packer:
                 continue
             if key in ("x", "y", "z"):
                 axis = layout.get(f"{key}axis{trace.get(f'{key}axis', '')[1:]}", {})
-                arrays[key] = self.column(value, axis)
+                arrays[key] = self.column(value, axis, is_main="meta" in trace)
             else:
                 arrays[key] = self.whole(value)
         return arrays
@@ -77,14 +77,14 @@ class _Packer:
             self.pieces[name] = text.decode()
         return {"$": name}
 
-    def column(self, values: Any, axis: Axis | None = None) -> Any:
+    def column(self, values: Any, axis: Axis | None = None, *, is_main: bool = True) -> Any:
         """Only what `plotting.base.compact` made is rounded. Anything else may be clicked on."""
         if not isinstance(values, np.ndarray):
             return values
         if values.dtype != np.float32 or not values.size or values.ndim > 2:
             return self.whole(values)
         precision = self._precision(values, axis or {})
-        if values.ndim == 1 and (content := values.tobytes()) not in self.columns:
+        if is_main and values.ndim == 1 and (content := values.tobytes()) not in self.columns:
             # A path in a plane repeats the curves over time, cut up by colour.
             runs = content.split(_BREAK)
             for other, source in self.columns.items():
@@ -122,7 +122,7 @@ def _places(runs: list[bytes], column: bytes) -> list[tuple[int, int]] | None:
 
 
 def _name(content: bytes) -> str:
-    return base64.b64encode(hashlib.blake2b(content, digest_size=6).digest(), b"-_").decode()
+    return base64.b64encode(hashlib.sha256(content).digest()[:6], b"-_").decode()
 
 
 def _extra_digits(values: Column, axis: Axis) -> int:

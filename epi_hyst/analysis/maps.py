@@ -118,10 +118,14 @@ class Grid:
 
     @property
     def coarse_size(self) -> int:
-        """How many cells make a first picture. By chance, even one can take too long."""
+        """How many cells make a first picture."""
+        return self.size_within(_COARSE_CELLS)
+
+    def size_within(self, most: int) -> int:
+        """That of the finest grid of at most so many cells. By chance, even one can be too slow."""
         if self.chance:
             return 0
-        return max(end for end in _coarse_first(*self._shape)[1].values() if end <= _COARSE_CELLS)
+        return max(end for end in _coarse_first(*self._shape)[1].values() if end <= most)
 
     def whole(self) -> "Map":
         return self.finest(self.compute(0, self.size))

@@ -2,8 +2,9 @@
 
 import contextlib
 import functools
-from collections.abc import Mapping
-from typing import Any
+import weakref
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from ..models import Scenario
 from ..results.run import Run, trace
 from ..results.trajectory import Columns, Trajectory
 from ..text.numbers import number, percent
+
+T = TypeVar("T")
 
 # The limit on steps for one run in the dashboard, where others are waiting.
 MAX_LIVE_STEPS = 250_000
@@ -115,6 +118,19 @@ class SampledRun:
         return _floored(columns) if self.log else columns
 
 
+def once_for_a_run(work: Callable[[SampledRun], T]) -> Callable[[SampledRun], T]:
+    """For what several charts share. It is kept only as long as the run is."""
+    done = weakref.WeakKeyDictionary[SampledRun, T]()
+
+    @functools.wraps(work)
+    def remembered(sampled: SampledRun) -> T:
+        if sampled not in done:
+            done[sampled] = work(sampled)
+        return done[sampled]
+
+    return remembered
+
+
 def sketch(scenario: Scenario, samples: int = 300, *, in_plane: bool = False) -> Columns:
     """A trajectory that is only drawn. `in_plane` ends it early, as for `SampledRun.orbit`."""
     trajectory = trace(scenario, tolerance=_SKETCH_TOLERANCE, max_steps=MAX_LIVE_STEPS // 4)
@@ -124,6 +140,10 @@ def sketch(scenario: Scenario, samples: int = 300, *, in_plane: bool = False) ->
     return _floored(trajectory.at(trajectory.sample_times(count)))
 
 
+# Pins and counterfactuals outlast most changes. Typed equations can have too many columns to keep.
+_remembered_sketch = functools.lru_cache(maxsize=128)(sketch)
+
+
 def sketches(
     scenarios: Mapping[str, Scenario], samples: int = 300, *, in_plane: bool = False
 ) -> dict[str, Columns]:
@@ -131,7 +151,8 @@ def sketches(
     found = {}
     for name, scenario in scenarios.items():
         with contextlib.suppress(ScenarioError):
-            found[name] = sketch(scenario, samples, in_plane=in_plane)
+            draw = sketch if scenario.typed else _remembered_sketch
+            found[name] = draw(scenario, samples, in_plane=in_plane)
     return found
 
 

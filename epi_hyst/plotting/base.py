@@ -29,6 +29,7 @@ _LEAST_PERCENTAGE = 1e-7
 SUSCEPTIBLE_TITLE = "Susceptible, S"
 # The number of the axes that run from 0 to 1 over the first panel, and that no zoom moves.
 _FIXED = 9
+_BREAK = np.array([np.nan])
 
 
 def figure(summary: str, traces: Iterable[Trace], x: Axis, y: Axis, **layout: Any) -> Figure:
@@ -181,7 +182,8 @@ def compact(values: ArrayLike) -> NDArray[np.float32]:
 
 def joined(pieces: Iterable[ArrayLike]) -> NDArray[np.float64]:
     """One coordinate of each line in turn, with a NaN after each to break it."""
-    return np.concatenate([[], *(np.append(piece, np.nan) for piece in pieces)])
+    parts = [part for piece in pieces for part in (piece, _BREAK)]
+    return np.concatenate([[], *parts], axis=None)
 
 
 def padded(low: float, high: float, share: float = 0.06) -> tuple[float, float]:

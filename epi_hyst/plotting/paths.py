@@ -3,17 +3,20 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..engine.layout import Floats
 from ..results.trajectory import Columns
 from . import palette
-from .base import Axis, Trace, labels, line, main_curve, points
+from .base import Axis, Trace, joined, labels, line, main_curve, points
 
 _ARROWS = 5
 # Half a short label's width and height, as shares of a small chart's, and where to try it.
 _LABEL_REACH = np.array([0.038, 0.06])
 _AROUND = [(1, 0), (-1, 0), (0, 1), (0, -1), (1, 0.6), (-1, 0.6), (1, -0.6), (-1, -0.6)]
 _LABEL_OFFSETS = np.concatenate([np.multiply(_AROUND, distance) for distance in (1.6, 2.4)])
+_SURROUNDINGS = (_LABEL_OFFSETS.max() + 1) * _LABEL_REACH
+_ALONG_A_STROKE = np.linspace(0, 1, 30)
 _STEP_NAMES = ("No response", "", "", "", "Full response")
 
 
@@ -60,26 +63,33 @@ def clear_labels(
     x: Floats, y: Floats, texts: Sequence[str], drawn: Sequence[Trace], axes: tuple[Axis, Axis]
 ) -> Trace:
     """A short text beside each point, where it covers nothing. One with no room is left out."""
-    taken = np.empty((2, 0))
-    if len(texts):
-        every = [
-            np.concatenate([np.append(trace[side], np.nan) for trace in drawn]) for side in "xy"
-        ]
-        ends = np.array([_on_screen(*pair) for pair in zip(every, axes, strict=True)])
-        # Long strokes, such as the thresholds, are filled in with points.
-        long = np.flatnonzero((np.abs(np.diff(ends)) > _LABEL_REACH[:, None]).any(axis=0))
-        filled = np.linspace(ends[:, long], ends[:, long + 1], 30, axis=-1).reshape(2, -1)
-        taken = np.hstack([ends, filled])
     places = np.full((len(texts), 2), np.nan)
+    taken = _covered(drawn, axes) if len(texts) else np.empty((2, 0))
     for n, point in enumerate(zip(_on_screen(x, axes[0]), _on_screen(y, axes[1]), strict=True)):
-        for place in point + _LABEL_OFFSETS * _LABEL_REACH:
-            covers = (np.abs(taken.T - place) < _LABEL_REACH).all(axis=1).any()
-            if not covers and (np.abs(place - 0.5) < 0.5 - 0.6 * _LABEL_REACH).all():
-                places[n] = place
-                taken = np.hstack([taken, (place + _LABEL_OFFSETS[:4] * _LABEL_REACH / 1.6).T])
-                break
+        tried = point + _LABEL_OFFSETS * _LABEL_REACH
+        near = taken[:, _within(taken, np.array([point]), _SURROUNDINGS)[0]]
+        is_inside = (np.abs(tried - 0.5) < 0.5 - 0.6 * _LABEL_REACH).all(axis=1)
+        if len(free := tried[is_inside & ~_within(near, tried, _LABEL_REACH).any(axis=1)]):
+            places[n] = free[0]
+            taken = np.hstack([taken, (free[0] + _LABEL_OFFSETS[:4] * _LABEL_REACH / 1.6).T])
     across, up = (_in_data(*pair) for pair in zip(places.T, axes, strict=True))
     return labels(across, up, texts, "middle center", palette.INK)
+
+
+def _covered(drawn: Sequence[Trace], axes: tuple[Axis, Axis]) -> Floats:
+    """The traces' points on screen, as two rows. Long strokes are filled in with more."""
+    every = (joined(trace[side] for trace in drawn) for side in "xy")
+    ends = np.array([_on_screen(*pair) for pair in zip(every, axes, strict=True)])
+    strokes = ends[:, 1:] - ends[:, :-1]
+    long = (np.abs(strokes) > _LABEL_REACH[:, None]).any(axis=0).nonzero()[0]
+    filled = ends[:, long, None] + strokes[:, long, None] * _ALONG_A_STROKE
+    return np.hstack([ends, filled.reshape(2, -1)])
+
+
+def _within(taken: Floats, places: Floats, reach: Floats) -> NDArray[np.bool_]:
+    """By place and point: whether the point lies in the box of that reach around the place."""
+    across, up = (np.abs(taken[side] - places[:, side, None]) < reach[side] for side in (0, 1))
+    return across & up
 
 
 def _in_data(shares: Floats, axis: Axis) -> Floats:
@@ -90,4 +100,4 @@ def _in_data(shares: Floats, axis: Axis) -> Floats:
 def _on_screen(values: Floats, axis: Axis) -> Floats:
     low, high = axis["range"]
     scaled = np.log10(np.maximum(values, 1e-300)) if axis["type"] == "log" else values
-    return np.clip((scaled - low) / (high - low), 0, 1)
+    return ((scaled - low) / (high - low)).clip(0, 1)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..densities import Density
-from ..engine.layout import GAUSSIAN, RELAY
+from ..engine.layout import GAUSSIAN, RELAY, Floats
 from ..text.numbers import percent
 from . import palette
 from .base import Figure, Trace, axis, compact, figure, labels, line, points, round_up
@@ -13,6 +13,9 @@ from .base import Figure, Trace, axis, compact, figure, labels, line, points, ro
 _CELLS = 60
 _SHOWN_MASS = 0.97
 _MOST_HANDLES = 8
+_LEVELS = np.geomspace(1e-10, 1, 400)
+# Half of a cell on the diagonal lies outside the triangle.
+_CELL_WEIGHTS = np.where(np.tri(_CELLS), 1 + np.eye(_CELLS), np.nan)
 
 
 def threshold_paths(density: Density | None) -> list[tuple[str, str]]:
@@ -27,16 +30,8 @@ def plane(
 ) -> Figure:
     """Up to `top`, or else far enough to hold nearly everyone. `fed` is the memory's input."""
     if top is None:
-        levels = np.geomspace(1e-10, 1, 400)
-        top = min(round_up(1.2 * levels[np.argmax(density.everett(0, levels) >= _SHOWN_MASS)]), 1)
+        top = min(round_up(1.2 * _LEVELS[np.argmax(density.everett(0, _LEVELS) >= _SHOWN_MASS)]), 1)
     edges = np.linspace(0, top, _CELLS + 1)
-    # A cell's mass is a second difference of the Everett function.
-    mass = -np.diff(np.diff(density.everett(edges[None, :], edges[:, None]), axis=0), axis=1)
-    mass[np.triu_indices(_CELLS, 1)] = np.nan
-    mass[np.diag_indices(_CELLS)] *= 2  # half of such a cell lies outside the triangle
-
-    # A root, so that a wide group still shows beside a narrow one.
-    shade = (mass.clip(0) / max(np.nanmax(mass), 1e-300)) ** 0.4
 
     traces: list[Trace] = []
     if density.relays() is None:
@@ -45,7 +40,7 @@ def plane(
                 "type": "heatmap",
                 "x": compact(edges),
                 "y": compact(edges),
-                "z": compact(np.round(shade, 2)),
+                "z": compact(_shades(density, edges)),
                 "zmin": 0,
                 "zmax": 1,
                 "colorscale": [[0, palette.SURFACE], [1, palette.MUTED]],
@@ -87,3 +82,11 @@ def plane(
         "staircase": True,
         "handles": handles,
     }
+
+
+def _shades(density: Density, edges: Floats) -> Floats:
+    # A cell's mass is a second difference of the Everett function.
+    mass = -np.diff(np.diff(density.everett(edges[None, :], edges[:, None]), axis=0), axis=1)
+    mass *= _CELL_WEIGHTS
+    # A root, so that a wide group still shows beside a narrow one.
+    return np.round((mass.clip(0) / max(np.nanmax(mass), 1e-300)) ** 0.4, 2)

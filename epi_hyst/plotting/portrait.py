@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..analysis.basins import DIES_OUT, PERSISTS, Strip
-from ..analysis.sampled_run import SampledRun
+from ..analysis.sampled_run import SampledRun, once_for_a_run
 from ..engine.layout import Floats
 from ..models import Hysteretic, Scenario
 from ..results.trajectory import Columns
@@ -47,9 +47,10 @@ def portrait_window(
     sampled: SampledRun, beside: Sequence[Columns] = (), *, up_to_all: bool = False
 ) -> Window:
     """The ranges of I and S that hold the run, where it can rest, and the paths `beside` it."""
-    drawn = [path["s"] for path in (sampled.orbit, *beside)]
-    drawn += [*(mark["y"] for mark in resting_marks(sampled)), np.ones(int(up_to_all))]
-    low, high = padded(np.nanmin(np.concatenate(drawn)), np.nanmax(np.concatenate(drawn)))
+    paths = [path["s"] for path in (sampled.orbit, *beside)]
+    marks = [mark["y"] for mark in resting_marks(sampled)]
+    drawn = np.concatenate([*paths, *marks, [1.0] * up_to_all])
+    low, high = padded(np.nanmin(drawn), np.nanmax(drawn))
     least, most = run_span(sampled)
     most = max([most, *(1.04 * float(path["i"].max()) for path in beside)])
     return (least, most), (low, high + 0.04 * (high - low))  # room for the thresholds' names
@@ -148,6 +149,7 @@ def threshold_lines(sampled: SampledRun) -> list[Trace]:
     ]
 
 
+@once_for_a_run
 def resting_marks(sampled: SampledRun) -> list[Trace]:
     """Equilibria, the segment, and the point or cycle where this run ends."""
     solved, attractor = sampled.scenario.closed_form, sampled.attractor

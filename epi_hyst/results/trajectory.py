@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..engine import layout
-from ..engine.layout import Floats
+from ..engine.jit import entry_point
+from ..engine.layout import DENSE, STEP, T_START, Floats, Integers
 from ..engine.memory.operator import respond
 from ..engine.problem import AnyProblem
 from ..errors import InputError
@@ -62,14 +63,12 @@ class Trajectory:
         """The engine's state vector (see engine/layout.py), by component and time."""
         t = np.atleast_1d(np.asarray(times, dtype=np.float64))
         first, last = self.span
-        if not np.all((first <= t) & (t <= last)):
+        if t.ndim > 1:
+            raise InputError("Times must be one number or a flat list of numbers.")
+        if not ((first <= t) & (t <= last)).all():
             raise InputError(f"Times must lie within the run, from {first:g} to {last:g}.")
-        rows = self.tape[self._rows_at(t)]
-        theta = (t - rows[:, layout.T_START]) / rows[:, layout.STEP]
-        dense = rows[:, layout.DENSE :].T.reshape(self.problem.taped, self.problem.terms, len(t))
-        state = dense[:, -1]
-        for power in range(self.problem.terms - 2, -1, -1):
-            state = state * theta + dense[:, power]
+        state = np.empty((self.problem.taped, len(t)))
+        _read(self.tape, self._rows_at(t), t.copy(), self.problem.terms, state)
         return state
 
     def at(self, times: ArrayLike) -> Columns:
@@ -161,3 +160,16 @@ class Trajectory:
         responses = np.empty_like(inputs)
         responses[order] = respond(self.problem.parts, inputs[order], self.problem.relays_on)[0]
         return responses[len(inputs) - len(t) :]
+
+
+@entry_point
+def _read(tape: Floats, rows: Integers, t: Floats, terms: int, state: Floats) -> None:
+    """Each component's polynomial, on the row of the tape that holds each time."""
+    for n in range(len(t)):
+        row = tape[rows[n]]
+        theta = (t[n] - row[T_START]) / row[STEP]
+        for component in range(len(state)):
+            value, first = 0.0, DENSE + component * terms
+            for power in range(terms - 1, -1, -1):
+                value = value * theta + row[first + power]
+            state[component, n] = value

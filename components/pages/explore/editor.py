@@ -1,5 +1,6 @@
 """The editor of equations, and any model's equations written out. Its script is explore.mjs."""
 
+import functools
 import json
 from typing import Annotated, Any
 
@@ -13,9 +14,10 @@ from epi_hyst.parameters import Flag, Group, Text
 from epi_hyst.plotting.headlines import headlines
 from epi_hyst.plotting.run_charts import chart_names
 from epi_hyst.plotting.variables import variables
-from epi_hyst.scenario.editing import KINDS, Draft, advice, edited, unused, written_out
+from epi_hyst.scenario.editing import KINDS, Draft, WrittenLine, advice, edited, unused, written_out
 from epi_hyst.scenario.loading import to_paths
 
+from ...server import dash_wire
 from ...server.protocol import Reply, Request
 from ...ui import widgets
 
@@ -120,14 +122,19 @@ def equations_table(scenario: Scenario) -> list[Any]:
         model = scenario.flows()
     except ScenarioError:
         return []
-    header = ["Flow or quantity", "Rate or formula", "With the current values"]
     notes = [f"Time is in {scenario.time_unit}."] * (not scenario.typed)
     if scenario.memory:
         seen = "reports of " * bool(scenario.reporting) + model.signal_label
         notes.append(f"p is the share of people responding, set by their thresholds on {seen}.")
     notes += ["Values are those before any dated change."] * bool(model.changes)
-    table = widgets.table("The model's equations", header, list(written_out(model).values()))
-    return [table, html.P(" ".join(notes), className="note")]
+    return [_table(*written_out(model).values()), html.P(" ".join(notes), className="note")]
+
+
+@functools.lru_cache(maxsize=128)
+def _table(*lines: WrittenLine) -> Any:
+    """Components are slow to make, and a change of thresholds leaves these as they were."""
+    header = ["Flow or quantity", "Rate or formula", "With the current values"]
+    return dash_wire.plain(widgets.table("The model's equations", header, lines))
 
 
 def _laid_out_from(model: Custom) -> Any:
