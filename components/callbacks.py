@@ -71,7 +71,7 @@ def _safely(answer: Callable[[Message], Answer], sent: Any) -> Answer:
         where = ".".join(map(str, error["loc"]))[:80] or "its body"
         return _problem(InputError(f"The request is malformed at {where}: {error['msg']}."))
     try:
-        with turns.in_turn():
+        with turns.in_turn(continues=message.carry is not None):
             return answer(message)
     except InputError as error:
         return _problem(error)
@@ -134,10 +134,12 @@ def _terms(handler: Handler) -> Answer:
 def _handle(page: Page, handler: Handler, message: Message) -> Answer:
     request = _request(page, message, message.query)
     try:
-        answer = {"valid": True, **_serialise(handler.answer(request), request, message)}
+        reply = handler.answer(request)
+        answer = {"valid": True, **_serialise(reply, request, message)}
     except InputError as error:
         return {"valid": True, **_problem(error)}
-    return answer if message.known is None else packed(answer, message.known, moving=message.moving)
+    moving = message.moving or reply.fleeting
+    return answer if message.known is None else packed(answer, message.known, moving=moving)
 
 
 def _serialise(reply: Reply, request: Request, message: Message) -> Answer:

@@ -21,7 +21,6 @@ const CONFIG = { displayModeBar: false, showTips: false, doubleClick: false, typ
 const AFTER_SLIDING_MS = 150;
 const AWAITING_MS = 700;
 const IDLE_MS = 40;
-const FRAME_MS = 20;
 
 /** For each plot: its latest `figure`, whether that is fully `drawn`, and whether it is `visible`. */
 const plots = new Map();
@@ -137,15 +136,18 @@ const showsAnything = (trace) =>
 const tracesOf = (element, figure) =>
   dressed(withGhosts(element, figure.data).filter(showsAnything));
 
+const painted = () => new Promise(requestAnimationFrame).then(() => sleep(0));
+
 async function draw(element) {
   const { figure } = plots.get(element);
   if (!figure || !isSliding()) return drawInFull(element);
   const traces = tracesOf(element, figure);
+  const isSketched = sketch(element, traces, figure.layout);
   if (wouldClip(element, figure.layout, traces)) {
-    await sleep(FRAME_MS); // so that the other charts' sketches are painted before Plotly's turn
+    await painted(); // the sketches show while Plotly makes room
     return drawInFull(element, true);
   }
-  if (!sketch(element, traces, figure.layout)) return drawInFull(element);
+  if (!isSketched) return drawInFull(element);
   plots.get(element).drawn = false;
   element.figure = figure;
   placeMarkers(element);

@@ -46,7 +46,13 @@ class View {
     });
   }
 
+  get isOffScreen() {
+    const hidden = hiddenCharts();
+    return this.written.size > 0 && [...this.written].every((id) => hidden.includes(id));
+  }
+
   get hasWork() {
+    if (state.moving && this.isOffScreen) return false;
     return this.isOutdated || "carry" in this.reply || (this.reply.rough && !state.moving);
   }
 

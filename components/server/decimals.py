@@ -12,7 +12,7 @@ from epi_hyst.engine.layout import Integers
 
 # Below that of any float32.
 LEAST_EXPONENT = -46
-_TENS = 10.0 ** np.arange(LEAST_EXPONENT, 40)
+_TENS = np.array([float(f"1e{power}") for power in range(LEAST_EXPONENT, 40)])
 
 
 class Precision(NamedTuple):

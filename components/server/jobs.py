@@ -35,8 +35,9 @@ from .protocol import Request
 Rows = NDArray[np.void]
 
 _SLICE_SECONDS, _FIRST_SECONDS = 0.09, 0.015
-# A request that only reports progress costs 2 kB and a round trip.
-_PATIENT_SECONDS = 0.7
+# Each answer costs 2 kB and a round trip. One with an unfinished picture comes no sooner than the
+# first of these, and one that only reports progress no sooner than the second.
+_PICTURE_SECONDS, _PATIENT_SECONDS = 0.3, 1.5
 _FIRST_BATCH, _BATCH_GROWTH, _LARGEST_BATCH = 4, 20, 1400
 _CROWDED_CELLS = 9 * 9
 # A request that cannot have its turn soon goes back, and the browser asks again. One that has a
@@ -179,14 +180,15 @@ def map_job(grid: Grid) -> Job:
 def advance_map(grid: Grid, request: Request, patient: bool = False) -> tuple[Progress, Map | None]:
     """With the map or diagram so far, if it is sharper than the one on show.
 
-    If `patient`, it works on towards a sharper one until another request arrives. That suits a page
+    If `patient`, it works on towards a sharper one until a new request arrives. That suits a page
     on which any change also asks for another view.
     """
-    arrival, deadline = turns.latest_arrival(), monotonic() + _PATIENT_SECONDS
+    arrival, start = turns.latest_arrival(), monotonic()
 
     def goes_on(done: int) -> bool:
-        has_news = done == grid.size or grid.stride(done) < grid.stride(request.carry["done"])
-        return not has_news and turns.latest_arrival() == arrival and monotonic() < deadline
+        is_sharper = grid.stride(done) < grid.stride(request.carry["done"])
+        is_early = monotonic() - start < (_PICTURE_SECONDS if is_sharper else _PATIENT_SECONDS)
+        return done < grid.size and is_early and turns.latest_arrival() == arrival
 
     progress = advance(map_job(grid), request, goes_on if patient else None)
     stride = grid.stride(len(progress.rows))

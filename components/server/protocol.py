@@ -74,6 +74,8 @@ class Reply:
 
     rough: bool = False
     """Ask again when the slider rests."""
+    fleeting: bool = False
+    """Its charts will all be replaced soon, so they need no more digits than in a drag."""
     carry: Any = None
     """Ask again at once with this, unless something has changed: long work in short slices."""
     wait_ms: int = 0

@@ -32,9 +32,10 @@ _arrival = mmap.mmap(-1, 8)  # shared by forked workers
 
 
 @contextlib.contextmanager
-def in_turn() -> Iterator[None]:
+def in_turn(*, continues: bool = False) -> Iterator[None]:
     turn = _own.turn = _Turn()
-    _arrival[:] = time.perf_counter_ns().to_bytes(8)
+    if not continues:
+        _arrival[:] = time.perf_counter_ns().to_bytes(8)
     with _joining:
         ahead = _queue[-1] if _queue else None
         _queue.append(turn)
@@ -61,5 +62,5 @@ def waiting() -> int:
 
 
 def latest_arrival() -> bytes:
-    """It changes whenever a request reaches any of the workers."""
+    """It changes whenever a request reaches any of the workers, unless it only `continues` work."""
     return _arrival[:]

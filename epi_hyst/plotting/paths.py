@@ -81,7 +81,7 @@ def _covered(drawn: Sequence[Trace], axes: tuple[Axis, Axis]) -> Floats:
     every = (joined(trace[side] for trace in drawn) for side in "xy")
     ends = np.array([_on_screen(*pair) for pair in zip(every, axes, strict=True)])
     strokes = ends[:, 1:] - ends[:, :-1]
-    long = (np.abs(strokes) > _LABEL_REACH[:, None]).any(axis=0).nonzero()[0]
+    long = np.flatnonzero((np.abs(strokes) > _LABEL_REACH[:, None]).any(axis=0))
     filled = ends[:, long, None] + strokes[:, long, None] * _ALONG_A_STROKE
     return np.hstack([ends, filled.reshape(2, -1)])
 

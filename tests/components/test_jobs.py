@@ -82,6 +82,7 @@ def test_a_patient_map_answers_with_each_sharper_picture_or_when_a_request_comes
         with jobs.turns.in_turn() if disturbed else contextlib.nullcontext():
             return SQUARE.compute(*ends)
 
+    monkeypatch.setattr(jobs, "_PICTURE_SECONDS", 0)
     monkeypatch.setattr(jobs, "_PATIENT_SECONDS", 600)
     monkeypatch.setattr(jobs, "map_job", lambda grid: map_job(grid)._replace(compute=compute))
     progress, _ = advance_map(SQUARE, after(), patient=True)
@@ -91,6 +92,15 @@ def test_a_patient_map_answers_with_each_sharper_picture_or_when_a_request_comes
         pictures.append(found)
     assert (None in pictures) == disturbed
     assert [found.cells.shape for found in pictures if found][-2:] == [(33, 33), (64, 64)]
+
+
+def test_a_patient_map_that_is_soon_finished_skips_the_pictures_between(monkeypatch):
+    monkeypatch.setattr(jobs, "_PICTURE_SECONDS", 600)
+    monkeypatch.setattr(jobs, "_PATIENT_SECONDS", 600)
+    first, coarse = advance_map(SQUARE, after(), patient=True)
+    _, sharp = advance_map(SQUARE, after(first), patient=True)
+    assert len(coarse.cells) < 33
+    assert sharp.cells.shape == (64, 64)
 
 
 def test_a_class_computes_each_cell_once():
@@ -133,6 +143,15 @@ def test_a_drag_gets_a_coarse_map(ticking):
     progress, found = advance_map(SQUARE, after(moving=True))
     assert found.cells.shape == (17, 17)
     assert progress.continuation("map") == {"rough": True}
+
+
+def test_a_crowd_gets_a_coarser_first_map_and_the_same_last_one(ticking, monkeypatch):
+    ticking(0)
+    monkeypatch.setattr(jobs, "_is_crowded", lambda: True)
+    monkeypatch.setattr(jobs, "_CROWDED_PAUSE", 0)
+    assert advance_map(SQUARE, after(moving=True))[1].cells.shape == (9, 9)
+    *_, (_, last) = slices(SQUARE)
+    np.testing.assert_array_equal(last.values, SQUARE.whole().values)
 
 
 def test_a_drag_that_the_map_ignores_does_not_lose_its_cells():

@@ -108,5 +108,6 @@ def _many_runs(request: Request, chart: str, ignored: str) -> Reply:
     return Reply(
         charts={chart: grid_chart(found, uses_log(request))} if found else {},
         ignores={ignored: None, "pins.": None, **{a.path: (a.low, a.high) for a in grid.axes}},
+        fleeting=not progress.finished,
         **progress.continuation(chart),
     )
