@@ -14,11 +14,17 @@ _LINK = {"offline": False, "latency": 40, "downloadThroughput": 250e3, "uploadTh
 WINDOW = {"width": 1366, "height": 768}
 _CHANGES, KEYS = 7, 21
 
-# A curve counts once it is in Plotly's SVG or on our canvas, and a frame has been painted.
+# A curve counts once it is in Plotly's SVG or on our canvas, and a frame has been painted. The
+# first task after that frame reads the clock. Chromium holds timers back after any input, so that
+# task can be the slider's release.
 _WATCH = """
     window.curves = [];
     const note = () =>
-        requestAnimationFrame(() => setTimeout(() => curves.push(performance.now())));
+        requestAnimationFrame(() => {
+            const stamp = () => curves.push(performance.now());
+            setTimeout(() => (stamp(), removeEventListener("pointerup", stamp, true)));
+            addEventListener("pointerup", stamp, true);
+        });
     const isCurve = ({ target }) => target.matches(".plot .js-line");
     new MutationObserver((changes) => changes.some(isCurve) && note())
         .observe(document, { subtree: true, attributeFilter: ["d"] });

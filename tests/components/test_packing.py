@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 from epi_hyst.components.server.packing import packed
 
-from epi_hyst.plotting.base import axis, compact, figure, line
+from epi_hyst.plotting.base import axis, compact, figure, line, main_curve
+from epi_hyst.plotting.paths import only_segments
 
 SCRIPT = Path(__file__).parents[2] / "assets/scripts/packing.mjs"
 UNPACK = f"""
@@ -87,12 +88,39 @@ def test_an_array_that_two_traces_share_is_sent_once():
     assert len(packed({"charts": {"chart": chart}}, [], moving=False)["pieces"]) == 5
 
 
+@pytest.mark.parametrize("moving", [True, False])
+@pytest.mark.parametrize("seed", range(3))
+def test_stretches_of_a_curve_cost_no_piece_and_arrive_with_their_breaks(moving, seed):
+    chance = np.random.default_rng(seed)
+    t = np.linspace(0, 1, 200)
+    y = np.where(t < 0.3, 0, chance.random(200))
+    whole = main_curve(line(t, y))
+    parts = main_curve(line(*only_segments(t, y, chance.random(199) < 0.6)))
+    chart = figure("", [whole, parts], axis("x", (0, 1)), axis("y", (0, 1)))
+    answer = packed({"charts": {"chart": chart}}, [], moving=moving)
+    assert len(answer["pieces"]) == 4
+    found = unpacked((answer, moving))[0]["charts"]["chart"]["data"][1]
+    for side in "xy":
+        arrived = np.array(found[side], dtype=float)
+        np.testing.assert_allclose(arrived, parts[side], atol=5e-4 if moving else 5e-6)
+
+
+def test_a_close_up_of_a_stretch_gets_its_own_digits():
+    values = compact(np.linspace(0.6, 0.601, 97))
+    charts = {
+        name: figure("", [main_curve({"y": y})], axis("x"), axis("y", span))
+        for name, y, span in (("wide", values, (0, 1)), ("close", values[20:], (0.6, 0.601)))
+    }
+    (answer,) = unpacked((packed({"charts": charts}, [], moving=True), True))
+    assert np.abs(answer["charts"]["close"]["data"][0]["y"] - values[20:]).max() < 0.001 / 500
+
+
 def test_a_change_sends_little_and_arrives_whole(ask):
     first = ask("explore-run", known=[])
     messages = [{"query": {"r0_nat": "2.6"}, "moving": moving} for moving in (True, False)]
     later = [ask("explore-run", known=list(first["pieces"]), **sent) for sent in messages]
     assert all(not first["pieces"].keys() & answer["pieces"].keys() for answer in later)
-    assert sum(len(gzip.compress(json.dumps(answer).encode())) for answer in later) < 27_000
+    assert sum(len(gzip.compress(json.dumps(answer).encode())) for answer in later) < 21_000
 
     _, moving, resting = unpacked((first, False), (later[0], True), (later[1], False))
     exact = ask("explore-run", **messages[0])
