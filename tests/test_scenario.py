@@ -117,3 +117,12 @@ def test_too_much_work_is_refused_and_not_cut_short_or_kept():
 def test_the_model_layer_imports_neither_dash_nor_plotly():
     program = "import sys, epi_hyst.cli; assert not {'dash', 'plotly'} & sys.modules.keys()"
     assert subprocess.run([sys.executable, "-c", program]).returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("times", "cause"),
+    [([-1], "within the run"), ([1, float("nan")], "within the run"), ([[1, 2]], "flat list")],
+)
+def test_times_that_cannot_be_read_are_refused(times, cause):
+    with pytest.raises(epi_hyst.InputError, match=cause):
+        epi_hyst.simulate({}).to_frame(times)

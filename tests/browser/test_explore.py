@@ -136,6 +136,17 @@ def test_the_map_is_not_recomputed_for_its_own_axes(dashboard):
     assert not any("explore-map" in body for body in asked)
 
 
+def test_a_map_off_screen_waits_for_the_slider_to_rest(dashboard):
+    asked, before = [], dashboard.open().traces("map")[0]["z"]
+    dashboard.page.on("request", lambda request: asked.append(request.post_data or ""))
+    after = dashboard.drag("r0_nat", 0.4, 0.5, 0.6).traces("map")[0]["z"]
+    in_the_drag = [body for body in asked if '"moving":true' in body]
+    assert in_the_drag
+    assert not any("explore-map" in body for body in in_the_drag)
+    assert after != before
+    assert [len(row) for row in after] == [64] * 64
+
+
 def test_playing_moves_every_marker_without_the_server(dashboard):
     def places():
         marks = dashboard.page.locator(".markers .now, .markers .staircase")

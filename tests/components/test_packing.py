@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from epi_hyst.components.server import jobs
 from epi_hyst.components.server.packing import packed
 
 from epi_hyst.plotting.base import axis, compact, figure, line, main_curve
@@ -133,6 +134,18 @@ def test_a_change_sends_little_and_arrives_whole(ask):
                 np.testing.assert_allclose(*curves, rtol=5.1e-4, atol=np.ptp(span) / 4000)
     assert_alike(moving, exact, 0)
     assert_alike(resting, ask("explore-run", **messages[1]), 5.1e-6)
+
+
+def test_only_an_unfinished_map_has_fewer_digits(ask, monkeypatch):
+    monkeypatch.setattr(jobs, "_SLICE_SECONDS", 0.002)
+    reply, digits = {"carry": None}, []
+    while "carry" in reply:
+        reply = ask("explore-map", query={"r0_nat": "2.9137"}, known=[], carry=reply["carry"])
+        if "charts" in reply:
+            name = reply["charts"]["map"]["data"][0]["z"]["$"]
+            digits.append(json.loads(reply["pieces"][name])["digits"])
+    *unfinished, finished = digits
+    assert (set(unfinished), finished) == ({4}, 6)
 
 
 def test_components_that_did_not_change_are_not_sent_again():

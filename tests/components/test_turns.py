@@ -40,6 +40,14 @@ def test_requests_are_served_one_by_one_as_they_came(long_turns):
     assert (served, turns.waiting()) == (list(range(20)), 0)
 
 
+def test_only_a_new_request_counts_as_an_arrival():
+    before = turns.latest_arrival()
+    with turns.in_turn(continues=True):
+        assert turns.latest_arrival() == before
+    with turns.in_turn():
+        assert turns.latest_arrival() != before
+
+
 def test_a_long_request_holds_up_nobody():
     with turns.in_turn():
         assert finishes(arrive(list))
