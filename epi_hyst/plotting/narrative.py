@@ -52,7 +52,9 @@ def ending(sampled: SampledRun) -> str:
     if not sampled.summary["attractor"]:
         return f"is at {amount(sampled.summary['final_i'])} when the run ends"
     if attractor["kind"] == "periodic":
-        swing = f"{amount(attractor['i_min'])} and {amount(attractor['i_max'])}"
+        low, high = amount(attractor["i_min"]), amount(attractor["i_max"])
+        # Before a percentage, a bare power of ten would be read as one too.
+        swing = "a share of " * ("%" in high and "%" not in low) + f"{low} and {high}"
         period = f"{number(attractor['period'], 2)} {sampled.scenario.time_unit}"
         return f"cycles between {swing} every {period}"
     if attractor["kind"] == "endemic":

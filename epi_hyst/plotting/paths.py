@@ -15,7 +15,7 @@ _ARROWS = 5
 _LABEL_REACH = np.array([0.038, 0.06])
 _AROUND = [(1, 0), (-1, 0), (0, 1), (0, -1), (1, 0.6), (-1, 0.6), (1, -0.6), (-1, -0.6)]
 _LABEL_OFFSETS = np.concatenate([np.multiply(_AROUND, distance) for distance in (1.6, 2.4)])
-_SURROUNDINGS = (_LABEL_OFFSETS.max() + 1) * _LABEL_REACH
+_SURROUNDINGS = _LABEL_OFFSETS.max() + 1
 _ALONG_A_STROKE = np.linspace(0, 1, 30)
 _STEP_NAMES = ("No response", "", "", "", "Full response")
 
@@ -63,25 +63,27 @@ def clear_labels(
     x: Floats, y: Floats, texts: Sequence[str], drawn: Sequence[Trace], axes: tuple[Axis, Axis]
 ) -> Trace:
     """A short text beside each point, where it covers nothing. One with no room is left out."""
+    left, right = axes[0].get("domain", (0, 1))
+    reach = _LABEL_REACH / (right - left, 1)
     places = np.full((len(texts), 2), np.nan)
-    taken = _covered(drawn, axes) if len(texts) else np.empty((2, 0))
+    taken = _covered(drawn, axes, reach) if len(texts) else np.empty((2, 0))
     for n, point in enumerate(zip(_on_screen(x, axes[0]), _on_screen(y, axes[1]), strict=True)):
-        tried = point + _LABEL_OFFSETS * _LABEL_REACH
-        near = taken[:, _within(taken, np.array([point]), _SURROUNDINGS)[0]]
-        is_inside = (np.abs(tried - 0.5) < 0.5 - 0.6 * _LABEL_REACH).all(axis=1)
-        if len(free := tried[is_inside & ~_within(near, tried, _LABEL_REACH).any(axis=1)]):
+        tried = point + _LABEL_OFFSETS * reach
+        near = taken[:, _within(taken, np.array([point]), _SURROUNDINGS * reach)[0]]
+        is_inside = (np.abs(tried - 0.5) < 0.5 - 0.6 * reach).all(axis=1)
+        if len(free := tried[is_inside & ~_within(near, tried, reach).any(axis=1)]):
             places[n] = free[0]
-            taken = np.hstack([taken, (free[0] + _LABEL_OFFSETS[:4] * _LABEL_REACH / 1.6).T])
+            taken = np.hstack([taken, (free[0] + _LABEL_OFFSETS[:4] * reach / 1.6).T])
     across, up = (_in_data(*pair) for pair in zip(places.T, axes, strict=True))
     return labels(across, up, texts, "middle center", palette.INK)
 
 
-def _covered(drawn: Sequence[Trace], axes: tuple[Axis, Axis]) -> Floats:
+def _covered(drawn: Sequence[Trace], axes: tuple[Axis, Axis], reach: Floats) -> Floats:
     """The traces' points on screen, as two rows. Long strokes are filled in with more."""
     every = (joined(trace[side] for trace in drawn) for side in "xy")
     ends = np.array([_on_screen(*pair) for pair in zip(every, axes, strict=True)])
     strokes = ends[:, 1:] - ends[:, :-1]
-    long = np.flatnonzero((np.abs(strokes) > _LABEL_REACH[:, None]).any(axis=0))
+    long = np.flatnonzero((np.abs(strokes) > reach[:, None]).any(axis=0))
     filled = ends[:, long, None] + strokes[:, long, None] * _ALONG_A_STROKE
     return np.hstack([ends, filled.reshape(2, -1)])
 

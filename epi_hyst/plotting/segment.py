@@ -32,7 +32,7 @@ def segment_close_up(sampled: SampledRun, segments: Segments | None) -> Figure:
         s_span = 0.9 * s_span[0], 1.1 * s_span[1]
     run = line(sampled.orbit["i"], sampled.orbit["s"], "", palette.REFERENCE, width=1.3)
     traces = [*threshold_lines(sampled), run, *marks]
-    x = axis(INFECTED_TITLE, i_span, percent=True, nticks=4)
+    x = axis(INFECTED_TITLE, i_span, percent=True, nticks=4, domain=[0, 0.52 if segments else 1])
     y = axis(SUSCEPTIBLE_TITLE, s_span, percent=True)
     traces.append(extreme_names(sampled, traces, (x, y)))
 
@@ -48,7 +48,6 @@ def segment_close_up(sampled: SampledRun, segments: Segments | None) -> Figure:
             points(here * len(limit), limit, "", palette.INK, symbol="circle-open", size=14),
         ]
         traces += [trace | {"xaxis": "x2", "yaxis": "y2"} for trace in beside]
-        x["domain"] = [0, 0.52]
         span = values[0] / 1.3, values[-1] * 1.3
         layout = {
             "xaxis2": axis(

@@ -8,6 +8,7 @@ from epi_hyst.analysis.basins import DIES_OUT, PERSISTS, strips
 from epi_hyst.analysis.bifurcation import FLOOR, endemic_branch, slow_sweep
 from epi_hyst.analysis.sampled_run import SampledRun
 from epi_hyst.plotting.narrative import story
+from epi_hyst.plotting.run_charts import run_charts
 from epi_hyst.scenario.loading import changed
 
 BACKWARD = epi_hyst.load({"model": "backward"})
@@ -76,3 +77,21 @@ def test_the_sentence_does_not_mislead(fields, said, unsaid):
     sentence = story(SampledRun(epi_hyst.load(fields)))
     assert said in sentence
     assert unsaid not in sentence
+
+
+def test_a_trough_too_deep_for_a_percentage_is_called_a_share():
+    deep = SampledRun(epi_hyst.load({"model": "vaccination", "beta": 12.3}))
+    assert "cycles between a share of 3.9 × 10⁻¹⁴ and 0.58% every" in story(deep)
+    shallow = SampledRun(epi_hyst.load({"density": {"shape": "relay", "i_int": 0.025}}))
+    assert "cycles between 1.5% and 2.5% every" in story(shallow)
+
+
+@pytest.mark.parametrize("chart", ["portrait", "segment"])
+def test_names_keep_their_distance_from_their_markers_in_a_narrow_panel_too(chart):
+    figure = run_charts(SampledRun(epi_hyst.load({})))[chart]()
+    (names,) = (trace for trace in figure["data"] if "E<sub>nat</sub>" in trace.get("text", ()))
+    (marks,) = (trace for trace in figure["data"] if "hovertext" in trace)
+    x, y = (figure["layout"][f"{side}axis"] for side in "xy")
+    across = np.abs(names["x"] - marks["x"]) / np.ptp(x["range"]) * np.ptp(x.get("domain", (0, 1)))
+    up = np.abs(names["y"] - marks["y"]) / np.ptp(y["range"])
+    assert np.all((across > 0.06) | (up > 0.09))
