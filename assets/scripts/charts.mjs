@@ -3,7 +3,7 @@
 import { dressed, dressedLayout } from "./appearance.mjs";
 import { listenToChart } from "./chart-events.mjs";
 import { startExports } from "./chart-export.mjs";
-import { all, sleep } from "./dom.mjs";
+import { all, nextFrame, sleep } from "./dom.mjs";
 import { keepEnlarged, startEnlarging } from "./enlarge.mjs";
 import { remember, withGhosts } from "./ghosts.mjs";
 import { placeHandles, startHandles } from "./handles.mjs";
@@ -136,7 +136,7 @@ const showsAnything = (trace) =>
 const tracesOf = (element, figure) =>
   dressed(withGhosts(element, figure.data).filter(showsAnything));
 
-const painted = () => new Promise(requestAnimationFrame).then(() => sleep(0));
+const painted = () => nextFrame().then(() => sleep(0));
 
 async function draw(element) {
   const { figure } = plots.get(element);

@@ -4,6 +4,8 @@ export const all = (selector, within = document) => [...within.querySelectorAll(
 
 export const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
+export const nextFrame = () => new Promise(requestAnimationFrame);
+
 export async function until(condition) {
   while (!condition()) await sleep(8);
 }

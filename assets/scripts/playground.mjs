@@ -2,7 +2,7 @@
 
 import { drawCharts } from "./charts.mjs";
 import { fillControls } from "./controls.mjs";
-import { delegate } from "./dom.mjs";
+import { delegate, nextFrame } from "./dom.mjs";
 import { showMoment } from "./markers.mjs";
 import { extended, remembered, replay } from "./playground-memory.mjs";
 import { announce, bus, change, state } from "./state.mjs";
@@ -21,7 +21,6 @@ let drawing = false;
 let isOutdated = false;
 
 const isOpen = () => document.getElementById("playground") && state.data.playground;
-const nextFrame = () => new Promise(requestAnimationFrame);
 const percent = (share) => `${Number((100 * share).toPrecision(3))}%`;
 
 export function startPlayground() {

@@ -122,10 +122,7 @@ class FlowTrajectory(Trajectory):
             state = self.states(t)
             return self._evaluate([system.infected], t, self._response_at(t, state), state)[0]
         # Much the commoner case, and worth reading just the one polynomial for.
-        rows, first = self._rows_at(t), layout.DENSE + layout.COEFFICIENTS * system.infected_at
-        theta = (t - self.tape[rows, layout.T_START]) / self.tape[rows, layout.STEP]
-        dense = self.tape[rows, first : first + layout.COEFFICIENTS]
-        return np.polynomial.polynomial.polyval(theta, dense.T, tensor=False)
+        return self._components(t, system.infected_at, 1)[0]
 
     def _evaluate(self, nodes: list[int], t: Floats, p: Floats, state: Floats) -> list[Floats]:
         found = self.problem.system.graph.evaluate(nodes, t, p, state, self.problem.numbers_at(t))

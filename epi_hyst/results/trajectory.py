@@ -67,9 +67,7 @@ class Trajectory:
             raise InputError("Times must be one number or a flat list of numbers.")
         if not ((first <= t) & (t <= last)).all():
             raise InputError(f"Times must lie within the run, from {first:g} to {last:g}.")
-        state = np.empty((self.problem.taped, len(t)))
-        _read(self.tape, self._rows_at(t), t.copy(), self.problem.terms, state)
-        return state
+        return self._components(t, 0, self.problem.taped)
 
     def at(self, times: ArrayLike) -> Columns:
         """t, i, s and the model's columns. At the instant of a switch, p is that just after it."""
@@ -135,6 +133,11 @@ class Trajectory:
     def _rows_at(self, t: Floats) -> Any:
         return np.searchsorted(self._ends, t)
 
+    def _components(self, t: Floats, first: int, count: int) -> Floats:
+        state = np.empty((count, len(t)))
+        _read(self.tape, self._rows_at(t), t.copy(), first, self.problem.terms, state)
+        return state
+
     def _prevalence(self, t: Floats, state: Floats) -> Floats:
         """I, exact at the start and at steps' ends, where it may sit on a threshold."""
         row = np.searchsorted(self._ends, t)
@@ -163,13 +166,13 @@ class Trajectory:
 
 
 @entry_point
-def _read(tape: Floats, rows: Integers, t: Floats, terms: int, state: Floats) -> None:
-    """Each component's polynomial, on the row of the tape that holds each time."""
+def _read(tape: Floats, rows: Integers, t: Floats, first: int, terms: int, state: Floats) -> None:
+    """Each component's polynomial from the `first`, on the row of the tape that holds each time."""
     for n in range(len(t)):
         row = tape[rows[n]]
         theta = (t[n] - row[T_START]) / row[STEP]
         for component in range(len(state)):
-            value, first = 0.0, DENSE + component * terms
+            value, start = 0.0, DENSE + (first + component) * terms
             for power in range(terms - 1, -1, -1):
-                value = value * theta + row[first + power]
+                value = value * theta + row[start + power]
             state[component, n] = value
