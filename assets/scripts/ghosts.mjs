@@ -30,8 +30,7 @@ export function remember(plot, figure) {
   if (!plot.closest(".two-columns")) return;
   plot.closest(".card-chart")?.toggleAttribute("data-ghosts", figure.data.some(isMainCurve));
   const titles = ["xaxis", "yaxis"].map((name) => figure.layout[name]?.title?.text);
-  // A log axis adds a word to the title, but a curve means the same on it.
-  const frame = [state.query.model, ...titles].join().replaceAll(" (share)", "");
+  const frame = [state.query.model, ...titles].join();
   const shown = { figure, frame, scenario: scenarioNow(), step: state.step };
   const { now, before } = records.get(plot.id) ?? {};
   if (now?.frame !== frame) return void records.set(plot.id, { now: shown });

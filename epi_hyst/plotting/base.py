@@ -24,9 +24,9 @@ Axis = dict[str, Any]
 
 FONT = "system-ui, -apple-system, 'Segoe UI', Roboto, 'Helvetica Neue', Arial, sans-serif"
 INFECTED_TITLE = "Currently infected, I"
-# A log axis that goes lower has powers of ten, and says that they are shares.
-_LEAST_PERCENTAGE = 1e-7
 SUSCEPTIBLE_TITLE = "Susceptible, S"
+# A percentage below this power of ten has too many zeros to count.
+_LEAST_POWER_IN_FULL = -4
 # The number of the axes that run from 0 to 1 over the first panel, and that no zoom moves.
 _FIXED = 9
 _BREAK = np.array([np.nan])
@@ -38,8 +38,9 @@ def figure(summary: str, traces: Iterable[Trace], x: Axis, y: Axis, **layout: An
     The browser understands three keys beside `data` and `layout`. `track` lists markers for the
     scrubber, each with the timeline's `x` and `y` columns and optionally a `yaxis`. `marker` has
     the `x`, and optionally `y`, paths of the address whose values are marked. `handles` lists what
-    can be dragged: a line with its path under `x` or `y`, or a point with both. A line may name the
-    path that it stays `above` or `below`, its `yaxis`, and a `scale` from its value to the axis.
+    can be dragged: a line with its path under `x` or `y`, or a point with both. A line may give the
+    path or the value that it stays `above` or `below`, its `yaxis`, and a `scale` from its value to
+    the axis.
     """
     data = list(traces)
     for side in "xy":
@@ -95,14 +96,28 @@ def axis(
         settings["range"] = [math.log10(end) if log else float(end) for end in span]
     if log and (span is None or span[1] / span[0] > 30):
         settings["minorloglabels"] = "none"
-    if percent and log and (span is None or span[0] < _LEAST_PERCENTAGE):
-        settings["title"]["text"] += " (share)" * bool(title)
-    elif percent:
+    if percent:
         settings |= {"tickformat": ".4~p", "hoverformat": ".3~p"}
-        if log and span is not None and 10 <= span[1] / span[0] < 1e4:
+    if percent and log:
+        low, high = (LOG_FLOOR, 1) if span is None else span
+        is_narrow = high / low < 1e4
+        if is_narrow and high / low >= 10:
             # With more than 1, 2 and 5 in a decade, whole percentages would overlap.
-            settings["nticks"] = int(3.2 * math.log10(span[1] / span[0]))
+            settings["nticks"] = int(3.2 * math.log10(high / low))
+        if short_forms := _in_powers(low, high, "123456789" if is_narrow else "1"):
+            settings["labelalias"] = short_forms
     return settings | more
+
+
+def _in_powers(low: float, high: float, digits: str) -> dict[str, str]:
+    """Short forms of the ticks with many zeros, since Plotly has no percentages in powers."""
+    lowest, highest = (math.floor(math.log10(100 * end)) for end in (low, high))
+    return {
+        f"0.{'0' * (-power - 1)}{digit}%": f"{digit}×" * (digit != "1") + f"10<sup>−{-power}</sup>%"
+        for power in range(lowest, highest + 1)
+        for digit in digits
+        if power < _LEAST_POWER_IN_FULL
+    }
 
 
 def line(

@@ -8,7 +8,7 @@ import numpy as np
 from ..analysis.basins import Basin, Followed, Runs, Starts, peaks
 from ..engine.layout import T_END, Floats
 from ..results.trajectory import Columns, Trajectory
-from ..text.numbers import SMALLEST_PERCENTAGE, number, percent, told_apart
+from ..text.numbers import number, percent, told_apart
 from . import palette
 from .base import (
     INFECTED_TITLE,
@@ -219,11 +219,11 @@ def _axes(i: Floats, up: Floats, y: str) -> tuple[Axis, Axis]:
 
 
 def _share_axis(title: str, span: tuple[float, float], log: bool) -> Axis:
-    """In per cent, unless that takes too many zeros."""
-    if not log or span[0] < SMALLEST_PERCENTAGE:
+    """A log axis names as many ticks as it has room for."""
+    ratio = span[1] / span[0] if log else None
+    if ratio is None or ratio > 1e6:
         return axis(title, span, log=log, percent=True)
-    ratio = span[1] / span[0]
     ticks: Axis = {"dtick": 1} if ratio > 100 else {"minorloglabels": "complete"}
     if 5 < ratio <= 100:
         ticks["dtick"] = "D2"
-    return axis(title, span, log=True, tickformat=".3~p", hoverformat=".3~p", **ticks)
+    return axis(title, span, log=True, percent=True, **ticks)

@@ -53,10 +53,8 @@ def ending(sampled: SampledRun) -> str:
         return f"is at {amount(sampled.summary['final_i'])} when the run ends"
     if attractor["kind"] == "periodic":
         low, high = amount(attractor["i_min"]), amount(attractor["i_max"])
-        # Before a percentage, a bare power of ten would be read as one too.
-        swing = "a share of " * ("%" in high and "%" not in low) + f"{low} and {high}"
         period = f"{number(attractor['period'], 2)} {sampled.scenario.time_unit}"
-        return f"cycles between {swing} every {period}"
+        return f"cycles between {low} and {high} every {period}"
     if attractor["kind"] == "endemic":
         return f"settles at {amount(attractor['i'])}{_who_responds(sampled)}"
     if attractor["kind"] == "infection-free":

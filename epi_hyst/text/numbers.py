@@ -7,8 +7,6 @@ import re
 from typing import Any
 
 NOT_APPLICABLE = "–"
-# Below this a share is written as a power of ten, as on a log axis.
-SMALLEST_PERCENTAGE = 1e-6
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _ROUND_STEPS = (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)
 _EXPONENTIAL = re.compile(r"\d[\d.]*e[+-]\d+")
@@ -54,8 +52,6 @@ def number(value: float | None, digits: int = 3) -> str:
 def percent(share: float | None, digits: int = 2) -> str:
     if share is None or not math.isfinite(share):
         return NOT_APPLICABLE
-    if 0 < rounded(share, digits) < SMALLEST_PERCENTAGE:
-        return number(share, digits)
     return f"{number(100 * share, digits)}%"
 
 

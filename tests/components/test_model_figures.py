@@ -69,7 +69,7 @@ def test_relays_draw_only_level_and_upright_lines_however_many_waves(shape, hori
     ("fields", "said", "unsaid"),
     [
         ({"r0_int": 2.38}, "settles", "responding"),
-        ({"model": "vaccination"}, "10⁻¹⁵ and 0.59%", "Builds"),
+        ({"model": "vaccination"}, "10⁻¹³% and 0.59%", "Builds"),
         ({"model": "vaccination", "initial": {"i": 1e-4, "s": 0.07}}, "Builds up", "after"),
     ],
 )
@@ -79,9 +79,9 @@ def test_the_sentence_does_not_mislead(fields, said, unsaid):
     assert unsaid not in sentence
 
 
-def test_a_trough_too_deep_for_a_percentage_is_called_a_share():
+def test_both_ends_of_a_cycle_are_percentages_however_deep_its_trough():
     deep = SampledRun(epi_hyst.load({"model": "vaccination", "beta": 12.3}))
-    assert "cycles between a share of 3.9 × 10⁻¹⁴ and 0.58% every" in story(deep)
+    assert "cycles between 3.9 × 10⁻¹²% and 0.58% every" in story(deep)
     shallow = SampledRun(epi_hyst.load({"density": {"shape": "relay", "i_int": 0.025}}))
     assert "cycles between 1.5% and 2.5% every" in story(shallow)
 

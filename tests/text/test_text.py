@@ -23,9 +23,9 @@ def test_a_number_is_spelled_by_its_size_once_rounded(value, text):
 
 @pytest.mark.parametrize(
     ("share", "text"),
-    [(0.0495, "5%"), (1e-6, "0.0001%"), (9.99e-7, "0.0001%"), (9.9e-7, "9.9 × 10⁻⁷"), (None, "–")],
+    [(0.0495, "5%"), (1e-6, "0.0001%"), (9.99e-7, "0.0001%"), (9.9e-7, "9.9 × 10⁻⁵%"), (None, "–")],
 )
-def test_a_share_is_a_percentage_unless_it_is_tiny(share, text):
+def test_a_share_is_a_percentage_however_tiny(share, text):
     assert percent(share) == text
 
 
