@@ -2,11 +2,16 @@
 
 import { all, delegate } from "./dom.mjs";
 import { announce } from "./state.mjs";
+import { store, stored } from "./storage.mjs";
 
 // For each pixel of the page's type, which frame.css fits to the projector.
 const PRESENTED_TYPE = 1.15 / 16;
 const PRESENTED_LINES = 1.45 / 16;
 const PRESENTED_LEGEND = 0.82;
+
+const NARROW_PX = 400;
+// Plotly lets a legend use the left margin only if it starts both left of the panel and above it.
+const OVER_THE_MARGIN = { x: -0.2, xanchor: "left", y: 1.03, bgcolor: "rgba(0,0,0,0)" };
 
 const modes = {
   dark: matchMedia("(prefers-color-scheme: dark)").matches,
@@ -17,23 +22,15 @@ let darkColours, pageType;
 
 export function startAppearance() {
   darkColours = JSON.parse(document.getElementById("frame").dataset.dark);
-  withStorage((storage) => Object.assign(modes, JSON.parse(storage.getItem("appearance"))));
+  Object.assign(modes, stored("localStorage", "appearance"));
   apply();
   addEventListener("resize", apply);
   delegate("click", "[data-appearance]", ({ dataset }) => {
     modes[dataset.appearance] = !modes[dataset.appearance];
-    withStorage((storage) => storage.setItem("appearance", JSON.stringify(modes)));
+    store("localStorage", "appearance", modes);
     apply();
     announce("appearance");
   });
-}
-
-function withStorage(use) {
-  try {
-    use(localStorage);
-  } catch {
-    // Where storage is blocked, the choice lasts for this page only.
-  }
 }
 
 function apply() {
@@ -46,9 +43,11 @@ function apply() {
   }
 }
 
-/** On a projector, a legend of full size would take a row for each name. */
-export function dressedLayout(layout) {
+/** On a projector or in a narrow chart, a plain legend would take a row for each name. */
+export function dressedLayout(layout, width) {
   const copy = dressed(layout);
+  const isOnTop = copy.legend?.x === 0 && copy.legend.y === 1;
+  if (isOnTop && width < NARROW_PX) Object.assign(copy.legend, OVER_THE_MARGIN);
   if (modes.present && copy.legend) copy.legend.font = { size: PRESENTED_LEGEND * copy.font.size };
   return copy;
 }

@@ -153,13 +153,14 @@ async function draw(element) {
   placeMarkers(element);
 }
 
-/** While a peak `isGrowing` it gets room to spare, until the chart is drawn again at rest. */
+/** While a curve `isGrowing` it gets room to spare, until the chart is drawn again at rest. */
 async function drawInFull(element, isGrowing = false) {
   const plot = plots.get(element);
   if (!plot?.figure || !element.clientWidth) return;
   const { figure } = plot;
   const traces = tracesOf(element, figure);
-  const layout = withRanges(element, dressedLayout(figure.layout), traces, isGrowing);
+  const inTheme = dressedLayout(figure.layout, element.clientWidth);
+  const layout = withRanges(element, inTheme, traces, isGrowing);
   Object.assign(layout, { width: element.clientWidth, height: element.clientHeight });
   // On a touch screen, a drag has to scroll the page.
   if (matchMedia("(pointer: coarse)").matches) layout.dragmode = false;

@@ -5,6 +5,7 @@ import { fillControls } from "./controls.mjs";
 import { delegate } from "./dom.mjs";
 import { relayout } from "./page.mjs";
 import { change, keep, state } from "./state.mjs";
+import { store, stored } from "./storage.mjs";
 
 const STORAGE_KEY = "data-page";
 
@@ -28,23 +29,15 @@ export function start() {
 function save() {
   const { first, second } = state.data;
   const options = Object.entries(state.goodQuery).filter(([path]) => path.startsWith("data."));
-  try {
-    sessionStorage.removeItem(STORAGE_KEY);
-    sessionStorage.setItem(STORAGE_KEY, JSON.stringify({ files: { first, second }, options }));
-  } catch {
-    // Storage is blocked or the files are too large for it, so they last for this visit only.
-  }
+  store("sessionStorage", STORAGE_KEY, { files: { first, second }, options });
 }
 
 function restore() {
-  try {
-    const { files, options } = JSON.parse(sessionStorage.getItem(STORAGE_KEY));
-    const laidOut = state.query["data.question"];
-    keep(files);
-    change({ ...Object.fromEntries(options), ...state.query });
-    fillControls();
-    if (state.query["data.question"] !== laidOut) queueMicrotask(relayout);
-  } catch {
-    // Nothing was kept.
-  }
+  const { files, options } = stored("sessionStorage", STORAGE_KEY) ?? {};
+  if (!files) return;
+  const laidOut = state.query["data.question"];
+  keep(files);
+  change({ ...Object.fromEntries(options), ...state.query });
+  fillControls();
+  if (state.query["data.question"] !== laidOut) queueMicrotask(relayout);
 }

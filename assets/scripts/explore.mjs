@@ -5,6 +5,7 @@ import { fillControls } from "./controls.mjs";
 import { all, delegate } from "./dom.mjs";
 import { problemFrom } from "./problems.mjs";
 import { beginStep, bus, state } from "./state.mjs";
+import { store, stored } from "./storage.mjs";
 
 // Only joins keys that come in a burst. Edits that wait for the server are joined anyway.
 const TYPING_MS = 30;
@@ -16,6 +17,8 @@ let draft = /** @type {string | null} */ (null);
 let taken = /** @type {Record<string, any>} */ ({});
 /** The address's equations when the editor last looked. */
 let adopted = "";
+/** The three above as they were when this tab last left the editor, until it is opened again. */
+let shelved = stored("sessionStorage", "draft");
 let timer = 0;
 /** The editor as last seen. A new layout replaces it, perhaps between two keys. */
 let known = /** @type {HTMLTextAreaElement | null} */ (null);
@@ -42,6 +45,8 @@ export function start() {
   const status = document.getElementById("editor-status") ?? box;
   watcher.observe(status, { childList: true, subtree: true, attributes: true });
   keeper.observe(document.getElementById("page") ?? box, { childList: true, subtree: true });
+  if (shelved?.adopted === equations()) ({ draft, taken, adopted } = shelved);
+  shelved = null;
   follow();
   if (draft !== null) send();
 }
@@ -177,5 +182,8 @@ addEventListener("change", ({ target, isTrusted }) => {
 });
 for (const type of ["focusin", "pointerdown"])
   addEventListener(type, ({ target }) => (hasFocus = target === editor()));
+addEventListener("pagehide", () => {
+  if (editor()) store("sessionStorage", "draft", { draft, taken, adopted });
+});
 bus.addEventListener("change", follow);
 bus.addEventListener("problem", annotate);

@@ -1,5 +1,7 @@
 """Typing equations on Explore."""
 
+from urllib.parse import urlencode
+
 from playwright.sync_api import expect
 
 import epi_hyst
@@ -106,3 +108,27 @@ def test_a_built_in_model_is_edited_with_reports_and_a_dated_change(dashboard, v
     model = scenario(dashboard)
     assert (model.changes[0].value, model.reports.lag, model.signal) == (1.2, 2, "admissions")
     assert visit().open(dashboard.page.url).text("sentence") == dashboard.text("sentence")
+
+
+def test_a_draft_waits_in_the_tab_until_the_equations_are_replaced(dashboard):
+    def leave_and_return():
+        for name in ("Maps", "Explore"):
+            page.get_by_role("link", name=name, exact=True).click()
+            expect(page.locator("#page-title")).to_have_text(name)
+            dashboard.settle()
+
+    page = dashboard.open("?model=custom").page
+    editor = page.locator("#editor")
+    good = editor.input_value()
+    draft = good.replace("latent", "latnet")
+    write(dashboard, draft)
+    leave_and_return()
+    expect(editor).to_have_value(draft)
+    expect(page.locator("#editor-mistake")).to_contain_text("latnet")
+    page.reload()
+    expect(editor).to_have_value(draft)
+
+    query = dashboard.settle().query()
+    other = query | {"equations.0": query["equations.0"] + " * 2"}
+    assert "latnet" not in dashboard.open("?" + urlencode(other)).page.input_value("#editor")
+    assert dashboard.open("?model=custom").page.input_value("#editor") == good

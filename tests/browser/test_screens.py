@@ -112,6 +112,13 @@ def test_a_peak_stays_in_view_under_a_finger(phone):
     assert peak < refitted < held
 
 
+def test_a_long_legend_has_columns_on_a_phone(phone):
+    names = phone.open("?model=hospital").page.locator("#series .legendtext").all()
+    boxes, chart = [name.bounding_box() for name in names], phone.charts()[0].bounding_box()
+    assert len({round(box["y"]) for box in boxes}) <= 4 < len(boxes)
+    assert all(box["x"] + box["width"] < chart["x"] + chart["width"] for box in boxes)
+
+
 def test_a_sketch_has_no_line_that_the_chart_hides(dashboard):
     plot = dashboard.open("learn?learn.answer=1").charts()[0]
     assert any(
