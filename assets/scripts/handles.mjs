@@ -13,8 +13,8 @@ const SLOP_PX = 2;
 
 /**
  * @typedef {"x" | "y"} Side
- * @typedef {{x?: string, y?: string, below?: string, above?: string, scale?: number,
- *   yaxis?: string}} Handle
+ * @typedef {{x?: string, y?: string, below?: string | number, above?: string | number,
+ *   scale?: number, yaxis?: string}} Handle
  * @typedef {import("./plotly-internals.mjs").Axis} Axis
  */
 
@@ -27,8 +27,11 @@ const sidesOf = (handle) => /** @type {Side[]} */ (["x", "y"]).filter((side) => 
 const pathOf = (handle, side) => /** @type {string} */ (handle[side]);
 /** @param {string} path @returns {HTMLElement | undefined} */
 const controlOf = (path) => all(".control").find(({ dataset }) => dataset.path === path);
-/** In the units of the axis. @param {Handle} handle @param {string} path */
-const shown = (handle, path) => Number(state.query[path]) * (handle.scale ?? 1);
+/** @param {string} path */
+const valueOf = (path) => Number(state.query[path] ?? controlOf(path)?.dataset.default);
+/** In the units of the axis. @param {Handle} handle @param {string | number} level or its path */
+const shown = (handle, level) =>
+  (typeof level === "string" ? valueOf(level) : level) * (handle.scale ?? 1);
 
 /** @param {Plot} plot @param {Handle} handle */
 function axesOf(plot, handle) {
@@ -36,13 +39,12 @@ function axesOf(plot, handle) {
   return x && y && { x, y };
 }
 
-/** A lesson or the gallery may draw another scenario than the address has. @param {Plot} plot */
+/** The gallery may draw another scenario than the address has. @param {Plot} plot */
 function handlesOn(plot) {
   /** @type {Handle[]} */
   const listed = plot.figure?.handles ?? [];
   /** @param {string} path */
-  const isFree = (path) =>
-    path in state.query && (plot.closest(".two-columns") || controlOf(path));
+  const isFree = (path) => controlOf(path) || (path in state.query && plot.closest(".two-columns"));
   return listed.filter((handle) => sidesOf(handle).every((side) => isFree(pathOf(handle, side))));
 }
 

@@ -22,6 +22,7 @@ from .base import (
     main_curve,
 )
 from .narrative import story
+from .portrait import threshold_handles
 from .series import time_axis
 
 _ROOM_FOR_LABELS = 36
@@ -51,8 +52,11 @@ def infected_over_time(now: SampledRun, before: SampledRun | None) -> Figure:
         traces.append(line(path["t"], path["seen"], "Figure seen", width=1.3, dash="dot"))
     traces += _both(now, before, "i", palette.INFECTED)
     chart = figure(story(now), traces, _time(now), y, **layout)
-    chart["layout"]["margin"]["r"] = _ROOM_FOR_LABELS
-    return chart | {"track": [{"x": "t", "y": "i"}]}
+    has_levels = bool(scenario.memory) and scenario.watches_infected()
+    if has_levels:
+        chart["layout"]["margin"]["r"] = _ROOM_FOR_LABELS
+    handles = threshold_handles(scenario, "y") if has_levels else []
+    return chart | {"track": [{"x": "t", "y": "i"}], "handles": handles}
 
 
 def susceptible_over_time(now: SampledRun, before: SampledRun | None) -> Figure:

@@ -104,6 +104,52 @@ def test_the_density_can_be_dragged_but_not_out_of_the_triangle(dashboard):
     assert 0 < stop < start < 0.001
 
 
+def test_a_lesson_has_a_handle_for_each_threshold_that_has_a_slider(dashboard):
+    page = dashboard.open("learn?learn.lesson=2-lazy-switch").page
+    assert page.locator(".handle").count() == 1
+    grab(dashboard, "chart-infected", "learn.first")
+    move_to(dashboard, "chart-infected", 30, 0.04)
+    assert float(dashboard.field("learn.first").input_value()) == pytest.approx(4, abs=0.1)
+    # It stops short of the threshold that has no slider.
+    move_to(dashboard, "chart-infected", 30, 0.005)
+    page.mouse.up()
+    query = dashboard.settle().query()
+    assert (query["learn.first"], query["density.i_int"]) == ("0.0153", "0.032")
+
+
+@pytest.mark.parametrize(
+    ("address", "path", "positions"),
+    [
+        ("", "r0_nat", (0.35, 0.5, 0.9)),
+        ("", "r0_int", (0.3, 0.02)),
+        ("?explore.log=true&density.shape=relay", "density.i_nat", (0.3, 0.001)),
+    ],
+)
+def test_no_curve_leaves_its_chart_in_a_drag(dashboard, address, path, positions):
+    def spans():
+        """For each axis of each main curve: the range on show, and the curve's own ends."""
+        found = dashboard.page.evaluate("""() => [series, portrait, loop].flatMap((plot) =>
+            plot.figure.data.filter(({ meta }) => meta?.main).flatMap((trace) =>
+                ["x", "y"].map((side) => {
+                    const name = `${side}axis${trace[`${side}axis`]?.slice(1) ?? ""}`;
+                    const { range, type } = plot.layout[name];
+                    const values = [...trace[side]].filter(Number.isFinite)
+                        .map((value) => (type === "log" ? Math.log10(value) : value));
+                    const ends = [Math.min(...values), Math.max(...values)];
+                    return values.length ? [...range, ...ends] : null;
+                }))).filter(Boolean)""")
+        return np.transpose(found)
+
+    dashboard.open(address)
+    before = set(zip(*spans()[:2], strict=True))
+    dashboard.hold(path, *positions)
+    dashboard.settle()
+    low, high, least, most = spans()
+    slack = 0.005 * (high - low)
+    assert np.all((low - slack <= least) & (most <= high + slack))
+    assert set(zip(low, high, strict=True)) - before
+
+
 def test_a_chart_of_another_scenario_has_no_handles(dashboard):
     assert dashboard.open("gallery").charts()
     assert dashboard.page.locator(".handle").count() == 0
@@ -159,6 +205,13 @@ def test_a_chart_over_time_keeps_its_labels_in_a_zoom(dashboard):
     dashboard.open().select("series", (10, 0.005), (40, 0.1))
     dashboard.page.wait_for_function("() => series.layout.xaxis.range[1] < 45")
     assert {"start", "stop"} <= exported_words(dashboard, "Over time")
+
+
+def test_a_log_axis_is_in_per_cent_however_deep(dashboard):
+    page = dashboard.open("?model=vaccination&explore.log=true").page
+    ticks = page.locator("#portrait .xtick").all_text_contents()
+    assert any("10" in tick and "−13" in tick for tick in ticks)
+    assert all(tick.endswith("%") and "0.00000" not in tick for tick in ticks)
 
 
 def test_a_rule_is_dragged_in_the_unit_on_show(dashboard):

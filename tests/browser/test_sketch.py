@@ -66,9 +66,10 @@ def test_axes_and_colours_stay_still_in_a_drag_and_refit_after_it(dashboard):
     def scales():
         return dashboard.page.evaluate("[loop.layout.yaxis.range[1], map.data[0].zmax]")
 
-    dashboard.open().pixel("map", 0.01, 0.05)  # brings it into view, below the loop
+    # The map comes into view, below the loop.
+    dashboard.open("?r0_nat=2.9").pixel("map", 0.01, 0.05)
     before = scales()
-    dashboard.hold("r0_nat", 0.35, 0.38, 0.41)
+    dashboard.hold("r0_nat", 0.41, 0.38, 0.35)
     expect(dashboard.page.locator("#loop.sketched, #map.sketched")).to_have_count(2)
     expect(dashboard.page.locator("#loop .scatterlayer")).to_be_hidden()
     dashboard.settle()
@@ -76,7 +77,7 @@ def test_axes_and_colours_stay_still_in_a_drag_and_refit_after_it(dashboard):
     dashboard.page.mouse.up()
     dashboard.settle()
     assert dashboard.page.locator(".sketch:visible, .sketched").count() == 0
-    assert np.all(np.greater(scales(), before))
+    assert np.all(np.less(scales(), before))
 
 
 def test_a_colour_scale_that_the_map_has_left_is_not_held(dashboard):

@@ -98,9 +98,14 @@ class Place:
             for panel in self.step.panels:
                 yield f"chart-{panel.name}-{kind}".replace("--", "-"), panel, kind
 
+    @property
+    def slots(self) -> dict[str, str]:
+        """The option that holds each control's value, by the path that it moves."""
+        return {c.path: slot for c, slot in zip(self.step.controls, SLOTS, strict=False)}
+
     def scenario(self, panel: Panel) -> Scenario:
         """With the controls applied. An error names them as the page does."""
-        slots = {c.path: slot for c, slot in zip(self.step.controls, SLOTS, strict=False)}
+        slots = self.slots
         values = {path: getattr(self.options, slot) for path, slot in slots.items()}
         moved = {path: text for path, text in values.items() if text is not None}
         try:

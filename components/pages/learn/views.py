@@ -8,7 +8,7 @@ from epi_hyst.plotting.ensemble_words import ensemble_story
 from epi_hyst.plotting.narrative import story
 from epi_hyst.text.numbers import number, percent
 
-from ...server.protocol import Reply, Request
+from ...server.protocol import Figure, Reply, Request
 from . import library, playground
 from .charts import CHARTS
 from .library import locate, section
@@ -16,6 +16,7 @@ from .options import GLOSSARY, PLAYGROUND
 from .quantities import by_chance
 
 _STRAYED = "The chart has moved on with your slider. This text is about the question's own values."
+_PATHS = ("x", "y", "above", "below")
 
 
 def show(request: Request) -> Reply:
@@ -36,7 +37,7 @@ def show(request: Request) -> Reply:
         beside: Any = step.run(panel.name, "before") if has_moved else None
         if CHARTS[kind].by_chance:
             beside = by_chance(now[panel.name].scenario, step.population)
-        charts[chart] = functools.partial(CHARTS[kind].draw, now[panel.name], beside)
+        charts[chart] = functools.partial(_draw, kind, now[panel.name], beside, place.slots)
 
     def tell(sampled: SampledRun) -> str:
         if step.population:
@@ -51,6 +52,20 @@ def show(request: Request) -> Reply:
         timeline=now[""].timeline() if step.has_timeline else None,
         rough=request.moving,
     )
+
+
+def _draw(kind: str, now: SampledRun, beside: Any, slots: dict[str, str]) -> Figure:
+    """Only a threshold that has a control can be dragged, and it moves that control."""
+    figure = CHARTS[kind].draw(now, beside)
+    options = {path: f"learn.{slot}" for path, slot in slots.items()}
+    # A partner that has no control stays where it is.
+    stand_ins = {path: value for path, _, value in now.scenario.walk()} | options
+    handles = [
+        {key: stand_ins[value] if key in _PATHS else value for key, value in handle.items()}
+        for handle in figure.get("handles", [])
+        if all(handle[side] in options for side in "xy" if side in handle)
+    ]
+    return figure | {"handles": handles}
 
 
 def _last_moment(sampled: SampledRun) -> str:
