@@ -1,5 +1,6 @@
 """Many starts coloured by where they end: as a grid, as paths, and from one peak to the next."""
 
+import dataclasses
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -202,11 +203,10 @@ def _resting_marks(starts: Starts, y: str) -> list[Trace]:
 
 
 def _first_waves(trajectory: Trajectory) -> Columns:
-    steps = np.append(0, trajectory.tape[:, T_END])
     if len(trajectory.turns) > _TURNS_DRAWN:
-        steps = steps[steps <= trajectory.turns[_TURNS_DRAWN, T_END]]
-    t = np.interp(np.linspace(0, len(steps) - 1, _POINTS_PER_PATH), np.arange(len(steps)), steps)
-    columns = trajectory.at(t)
+        is_early = trajectory.tape[:, T_END] <= trajectory.turns[_TURNS_DRAWN, T_END]
+        trajectory = dataclasses.replace(trajectory, tape=trajectory.tape[is_early])
+    columns = trajectory.at(trajectory.sample_times(_POINTS_PER_PATH))
     return {**columns, "i": columns["i"].clip(LOG_FLOOR)}
 
 
