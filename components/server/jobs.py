@@ -117,7 +117,9 @@ class Progress:
 
 def advance(job: Job, request: Request, goes_on: Callable[[int], bool] | None = None) -> Progress:
     """One more slice of the job, and after the first, more while it `goes_on` from so many rows."""
-    progress = Progress(job, _cached(job), moving=request.moving)
+    key = job.key
+    stored = _CACHE.get(key)
+    progress = Progress(job, _rows_in(job, stored), moving=request.moving)
     trusted = True
     if (carry := request.carry) is not None:
         done = carry.get("done") if isinstance(carry, dict) else None
@@ -129,9 +131,10 @@ def advance(job: Job, request: Request, goes_on: Callable[[int], bool] | None = 
     batch = _FIRST_BATCH if job.first else 1
 
     def compute(goal: int, seconds: float) -> None:
-        nonlocal batch
-        if trusted:  # another request may have gone on while this one waited
-            progress.rows = max(progress.rows, _cached(job), key=len)
+        nonlocal batch, stored
+        # Another request may have gone on while this one waited.
+        if trusted and (latest := _CACHE.get(key)) != stored:
+            stored, progress.rows = latest, max(progress.rows, _rows_in(job, latest), key=len)
         parts, done = [progress.rows], len(progress.rows)
         deadline = perf_counter() + seconds
         while done < goal and (start := perf_counter()) < deadline:
@@ -144,8 +147,10 @@ def advance(job: Job, request: Request, goes_on: Callable[[int], bool] | None = 
             affordable = int(count * (deadline - now) / (now - start + 1e-9))
             batch = max(min(affordable, _BATCH_GROWTH * batch, _LARGEST_BATCH), 1)
         progress.rows = np.concatenate(parts)
-        if trusted and len(parts) > 1 and done > len(_cached(job)):
-            _CACHE.put(job.key, _packed(progress.rows))
+        if trusted and len(parts) > 1:
+            packed = _packed(progress.rows)
+            if len(packed) > len(_CACHE.get(key) or b""):
+                _CACHE.put(key, stored := packed)
 
     go_on = functools.partial(compute, job.size, _SLICE_SECONDS)
     first = (_is_crowded() and job.first_in_a_crowd) or job.first
@@ -278,9 +283,8 @@ class _SharedCache:
 _CACHE = _SharedCache()
 
 
-def _cached(job: Job) -> Rows:
-    content = _CACHE.get(job.key)
-    return np.empty(0, job.dtype) if content is None else _unpacked(job, content)
+def _rows_in(job: Job, stored: bytes | None) -> Rows:
+    return np.empty(0, job.dtype) if stored is None else _unpacked(job, stored)
 
 
 def _plain(dtype: np.dtype[np.void]) -> np.dtype[np.void]:
@@ -293,8 +297,12 @@ def _packed(rows: Rows) -> bytes:
     plain, places = np.empty(len(rows), _plain(rows.dtype)), dict[str, int]()
     for name in rows.dtype.names or ():
         column = rows[name]
-        is_text = column.dtype.hasobject
-        plain[name] = [places.setdefault(t, len(places)) for t in column] if is_text else column
+        if column.dtype.hasobject:
+            texts = column.tolist()
+            for text in dict.fromkeys(texts):
+                places.setdefault(text, len(places))
+            column = np.fromiter(map(places.__getitem__, texts), "<u2", len(texts))
+        plain[name] = column
     content = json.dumps(list(places)).encode() + b"\n" + plain.tobytes()
     return content + zlib.crc32(content).to_bytes(4, "little")
 

@@ -84,6 +84,7 @@ def test_a_patient_map_answers_with_each_sharper_picture_or_when_a_request_comes
 
     monkeypatch.setattr(jobs, "_PICTURE_SECONDS", 0)
     monkeypatch.setattr(jobs, "_PATIENT_SECONDS", 600)
+    monkeypatch.setattr(jobs, "_FIRST_BATCH", 100)  # a dozen slices, and not hundreds
     monkeypatch.setattr(jobs, "map_job", lambda grid: map_job(grid)._replace(compute=compute))
     progress, _ = advance_map(SQUARE, after(), patient=True)
     pictures = []
@@ -97,6 +98,7 @@ def test_a_patient_map_answers_with_each_sharper_picture_or_when_a_request_comes
 def test_a_patient_map_that_is_soon_finished_skips_the_pictures_between(monkeypatch):
     monkeypatch.setattr(jobs, "_PICTURE_SECONDS", 600)
     monkeypatch.setattr(jobs, "_PATIENT_SECONDS", 600)
+    monkeypatch.setattr(jobs, "_FIRST_BATCH", 100)  # a dozen slices, and not hundreds
     first, coarse = advance_map(SQUARE, after(), patient=True)
     _, sharp = advance_map(SQUARE, after(first), patient=True)
     assert len(coarse.cells) < 33
@@ -131,7 +133,7 @@ def test_forked_workers_share_the_cache_and_an_overwritten_entry_is_a_miss():
 def test_replicas_that_share_nothing_finish_it_and_cache_nothing_that_a_browser_sent(monkeypatch):
     for count, (progress, found) in enumerate(slices()):
         assert count < 100
-        last, cached = found, jobs._cached(progress.job)
+        last, cached = found, jobs._rows_in(progress.job, jobs._CACHE.get(progress.job.key))
         monkeypatch.setattr(jobs, "_CACHE", jobs._SharedCache())
     np.testing.assert_array_equal(last.values, GRID.whole().values)
     assert progress.carried

@@ -1,6 +1,7 @@
 """What packing.py takes apart, packing.mjs puts together. Node runs the script."""
 
 import gzip
+import itertools
 import json
 import subprocess
 from pathlib import Path
@@ -137,7 +138,9 @@ def test_a_change_sends_little_and_arrives_whole(ask):
 
 
 def test_only_an_unfinished_map_has_fewer_digits(ask, monkeypatch):
-    monkeypatch.setattr(jobs, "_SLICE_SECONDS", 0.002)
+    # A dozen slices, on a machine of any speed.
+    monkeypatch.setattr(jobs, "perf_counter", itertools.count(0, 0.02).__next__)
+    monkeypatch.setattr(jobs, "_FIRST_BATCH", 100)
     reply, digits = {"carry": None}, []
     while "carry" in reply:
         reply = ask("explore-map", query={"r0_nat": "2.9137"}, known=[], carry=reply["carry"])
