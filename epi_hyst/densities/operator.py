@@ -18,6 +18,10 @@ class _Holder(Group):
     density: Density = Gaussian()
 
 
+def as_density(density: Density | Mapping[str, Any]) -> Density:
+    return density if isinstance(density, Density) else build(_Holder, {"density": density}).density
+
+
 def preisach(
     density: Density | Mapping[str, Any], inputs: ArrayLike, relays: str = "off"
 ) -> Floats:
@@ -25,8 +29,7 @@ def preisach(
 
     `density` is as in a scenario. `relays` sets those that straddle the first input.
     """
-    if not isinstance(density, Density):
-        density = build(_Holder, {"density": density}).density
+    density = as_density(density)
     if relays not in ("off", "on"):
         raise InputError(f"relays is {quote(relays)}, but it must be off or on.")
     try:

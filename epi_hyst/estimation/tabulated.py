@@ -12,7 +12,8 @@ from scipy.linalg import cholesky, solve_triangular
 from scipy.optimize import nnls
 
 from ..data.series import Values
-from ..densities.operator import preisach
+from ..densities.operator import as_density
+from ..engine.memory.operator import respond
 from .estimate import Estimate, exactly
 
 Rows = NDArray[np.intp]
@@ -34,9 +35,9 @@ class TabulatedFitter:
         self.levels = spread_levels(inputs, _INTERVALS)
         self.levels[0], self.levels[-1] = 0, inputs.max()
         self.low, self.high = np.triu_indices(_INTERVALS)
-        cells = np.eye(len(self.low))
+        cells = as_density(self._density(np.ones(len(self.low)))).parts()
         self.responses = np.column_stack(
-            [preisach(self._density(cell), inputs, relays) for cell in cells]
+            [respond([cell], inputs, relays == "on")[0] for cell in cells]
         )
         self.roughness = self._roughness()
         self.whole = _Problem(self.responses, self.roughness)
