@@ -1,11 +1,13 @@
 """The one way to run many variations."""
 
+import threading
+
 import numpy as np
 import pytest
 
 import epi_hyst
 from epi_hyst.analysis.batch import run_batch
-from epi_hyst.analysis.threads import thread_pool
+from epi_hyst.analysis.threads import core_count, thread_pool
 
 RELAY = epi_hyst.load({"density": {"shape": "relay"}})
 EFFORT = {"tolerance": 1e-8, "max_steps": 100_000}
@@ -31,6 +33,15 @@ def test_threads_and_fewer_fields_change_no_value():
     lean = run_batch(RELAY, GRID, fields=["final_i"], executor=thread_pool(), **EFFORT).outcomes
     assert lean.dtype.names == ("final_i",)
     np.testing.assert_array_equal(lean["final_i"], whole["final_i"])
+
+
+def test_a_small_batch_does_not_wait_for_busy_threads():
+    finished = threading.Event()
+    others = [thread_pool().submit(finished.wait, 60) for _ in range(core_count())]
+    found = run_batch(RELAY, GRID, executor=thread_pool(), **EFFORT).outcomes
+    assert not any(other.done() for other in others)
+    finished.set()
+    assert found.tobytes() == run_batch(RELAY, GRID, **EFFORT).outcomes.tobytes()
 
 
 def test_a_run_is_given_up_at_a_first_peak_that_is_too_high():

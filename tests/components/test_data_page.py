@@ -1,5 +1,6 @@
 """The Data page's views, chained as the browser chains them."""
 
+import copy
 import json
 from pathlib import Path
 
@@ -62,6 +63,11 @@ class Visit:
     def trace(self, chart, name, yaxis="y"):
         traces = self.charts[chart]["data"]
         return next(t for t in traces if (t.get("name"), t.get("yaxis", "y")) == (name, yaxis))
+
+
+@pytest.fixture(scope="module")
+def first_visit():
+    return Visit()
 
 
 def table(**columns):
@@ -192,15 +198,15 @@ def test_a_bad_option_is_blamed_on_its_control(option, value):
     ("key", "view"),
     [("first", "read"), ("series", "observe"), ("sample", "fit"), ("fit", "simulate")],
 )
-def test_damaged_memory_is_refused_with_a_message(key, view, damaged):
-    visit = Visit()
-    visit.data[key] = damaged
+def test_damaged_memory_is_refused_with_a_message(first_visit, key, view, damaged):
+    visit = copy.copy(first_visit)
+    visit.data = first_visit.data | {key: damaged}
     with pytest.raises(InputError, match="again"):
         visit.ask(PAGE.views[view])
 
 
-def test_the_plane_is_square():
-    layout = Visit().charts["fitted-plane"]["layout"]
+def test_the_plane_is_square(first_visit):
+    layout = first_visit.charts["fitted-plane"]["layout"]
     assert (layout["yaxis"]["scaleanchor"], layout["yaxis"]["range"]) == (
         "x",
         layout["xaxis"]["range"],
