@@ -132,11 +132,11 @@ def test_the_vaccination_cycle_shrinks_and_gives_way_to_the_segment():
 
 def test_the_printed_values_are_shown_beside_ours():
     assert [row[1:3] for row in comparison(EXHIBITS["vaccination"])] == [
-        ("0.00063", "0.000601"),
+        ("0.063%", "0.0601%"),
         ("0.0041", "0.00371"),
-        ("0.00016", "0.000155"),
+        ("0.016%", "0.0155%"),
         ("0.023", "0.0211"),
-        ("0.057", "0.0556"),
+        ("5.7%", "5.56%"),
     ]
     assert PANELS["vaccination-rest"].scenario.equilibrium_i(0.0041) != pytest.approx(
         6.3e-4, rel=0.05

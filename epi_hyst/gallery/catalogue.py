@@ -10,7 +10,7 @@ from ..analysis.maps import MapAxis
 from ..models import Scenario
 from ..results.run import Run, trace
 from ..scenario.loading import changed, from_paths
-from ..text.numbers import number
+from ..text.numbers import number, percent
 from ..validation import flatten
 
 HEADER = ("Quantity", "Printed", "Computed", "Difference")
@@ -71,7 +71,8 @@ def comparison(exhibit: Exhibit) -> list[tuple[str, str, str, str]]:
     for panel, column, label, printed in exhibit.printed:
         computed = means[panel][column]
         difference = f"{computed / printed - 1:+.1%}".replace("-", "−")
-        rows.append((label, number(printed), number(computed), difference))
+        spelled = percent if column in ("i", "s") else number
+        rows.append((label, spelled(printed, 3), spelled(computed, 3), difference))
     for panel in exhibit.panels:
         times = trace(panel.scenario).switch_times() if panel.switch_times else ()
         for n, (printed, computed) in enumerate(zip(panel.switch_times, times, strict=True)):

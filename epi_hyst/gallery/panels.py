@@ -22,6 +22,7 @@ from ..plotting.diagram import diagram
 from ..plotting.map_outcomes import metric_map
 from ..plotting.portrait import portrait
 from ..results.run import trace
+from ..text.numbers import percent
 from .catalogue import Panel
 
 FIRST_ARC_SHOWN = 3
@@ -108,7 +109,7 @@ def _start_endings(panel: Panel) -> Computed:
 
 def _overlaid(draw: Callable[[Mapping[str, SampledRun]], Figure], panel: Panel) -> Computed:
     runs = {sigma: SampledRun(scenario, samples=800) for sigma, scenario in panel.family().items()}
-    figure = draw({f"σ = {sigma:g}": sampled for sigma, sampled in runs.items()})
+    figure = draw({f"σ = {percent(sigma)}": sampled for sigma, sampled in runs.items()})
     frames = {sigma: sampled.run.to_frame() for sigma, sampled in runs.items()}
     return Computed(figure, _stacked("density.sigma", frames))
 

@@ -50,9 +50,8 @@ def segment_close_up(sampled: SampledRun, segments: Segments | None) -> Figure:
         traces += [trace | {"xaxis": "x2", "yaxis": "y2"} for trace in beside]
         span = values[0] / 1.3, values[-1] * 1.3
         layout = {
-            "xaxis2": axis(
-                f"Segment as {symbol} grows", span, log=True, domain=[0.58, 1], anchor="y2"
-            ),
+            "xaxis2": axis(f"Segment as {symbol} grows", span, log=True, percent=True)
+            | {"domain": [0.58, 1], "anchor": "y2", "nticks": 2},
             "yaxis2": axis(
                 "Infected at rest",
                 padded(low.min(), high.max(), 0.1),

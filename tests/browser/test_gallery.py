@@ -32,7 +32,7 @@ def test_every_live_link_opens(dashboard):
 
 def test_a_panel_opens_as_its_own_scenario(dashboard):
     dashboard.open("gallery?gallery.figure=sigma-family")
-    dashboard.page.get_by_role("link", name="σ = 0.1").first.click()
+    dashboard.page.get_by_role("link", name="σ = 10%").first.click()
     dashboard.page.wait_for_selector("#portrait")
     assert dashboard.settle().text("sentence").startswith("Peaks at 15% infected")
 

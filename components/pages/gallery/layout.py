@@ -6,6 +6,7 @@ from dash import html
 
 from epi_hyst.gallery.catalogue import EXHIBITS, HEADER, Exhibit, Panel, comparison
 from epi_hyst.gallery.panels import FIRST_ARC_SHOWN, KINDS
+from epi_hyst.text.numbers import percent
 from epi_hyst.validation import flatten
 
 from ...server.protocol import Request, link
@@ -45,7 +46,7 @@ def _contents(request: Request) -> html.Nav:
 
 def _card(request: Request, panel: Panel) -> html.Figure:
     kind, pins = KINDS[panel.kind], request.travelling()
-    ways = {f"σ = {sigma:g}": link("/", one, pins) for sigma, one in panel.family().items()}
+    ways = {f"σ = {percent(sigma)}": link("/", one, pins) for sigma, one in panel.family().items()}
     ways = ways or {"Explore": link("/", panel.scenario, pins)}
     if kind.deeper:
         title, path, options = _deeper(kind.deeper, panel)
