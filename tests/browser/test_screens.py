@@ -49,6 +49,13 @@ def test_present_fills_a_projector_and_keeps_copy_link(visit, size):
     assert sum(plot.bounding_box()["width"] for plot in dashboard.charts()[:2]) > 0.9 * width
 
 
+def test_a_warning_leaves_a_presented_chart_its_axis(dashboard):
+    dashboard.open("?model=vaccination").press("Present")
+    expect(dashboard.page.locator("#trough-warning")).to_be_visible()
+    box, foot = dashboard.charts()[0].bounding_box(), dashboard.page.locator(".scrubber")
+    assert 300 < box["height"] <= foot.bounding_box()["y"] - box["y"]
+
+
 @pytest.mark.parametrize(
     "path", ["", "maps", "stability", "policy", "data?data.question=outbreak", "learn", "gallery"]
 )
