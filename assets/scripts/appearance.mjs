@@ -1,6 +1,7 @@
 // The dark theme, the presentation mode, and a phone's charts without their controls.
 
 import { all, delegate } from "./dom.mjs";
+import { aliasesBy } from "./plotly-internals.mjs";
 import { announce } from "./state.mjs";
 import { store, stored } from "./storage.mjs";
 
@@ -49,8 +50,17 @@ export function dressedLayout(layout, width) {
   const isOnTop = copy.legend?.x === 0 && copy.legend.y === 1;
   if (isOnTop && width < NARROW_PX) Object.assign(copy.legend, OVER_THE_MARGIN);
   if (modes.present && copy.legend) copy.legend.font = { size: PRESENTED_LEGEND * copy.font.size };
+  for (const part of Object.values(copy))
+    if (part?.hoverformat?.endsWith("p")) part.labelalias = aliasesBy(inPowers);
   return copy;
 }
+
+/** A percentage with too many zeros to count, as a power of ten. */
+const inPowers = (label) =>
+  label.replace(/0\.(0{4,})([1-9])(\d*)%/, (_, zeros, first, rest) => {
+    const factor = rest ? `${first}.${rest}×` : first === "1" ? "" : `${first}×`;
+    return `${factor}10<sup>−${zeros.length + 1}</sup>%`;
+  });
 
 /** A copy of a figure's data or layout in the current theme. Plotly may change it freely. */
 export function dressed(value, key, parentKey) {

@@ -66,3 +66,15 @@ export const hoverLabelsOf = (plot) => plot.querySelector(".hoverlayer");
 export function insertAboveGrid(plot, layer) {
   plot.querySelector(".main-svg")?.after(layer);
 }
+
+/**
+ * A `labelalias` that follows a rule. Plotly takes only a table, but asks it about each label.
+ * @param {(label: string) => string} relabel
+ */
+export function aliasesBy(relabel) {
+  /** @type {Record<string, string>} */
+  const table = { "": "" }; // it drops an empty one on a redraw
+  /** @param {string} label */
+  const value = (label) => relabel(label) !== label && Boolean((table[label] = relabel(label)));
+  return Object.defineProperty(table, "hasOwnProperty", { value });
+}

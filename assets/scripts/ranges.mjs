@@ -74,12 +74,12 @@ function peaks(traces, layout) {
 const placeOn = ({ type }, value) => (type === "log" ? Math.log10(value) : value);
 
 /**
- * The least and the greatest value of each main curve, on both its axes.
+ * The least and the greatest value of each curve that must stay in view, on both its axes.
  * @param {any[]} traces
  */
 const extremes = (traces) =>
   traces
-    .filter(({ meta }) => meta?.main)
+    .filter(({ meta }) => meta?.main || meta?.inView)
     .flatMap((trace) => ["x", "y"].map((side) => [trace[`${side}axis`] ?? side, trace[side]]))
     .flatMap(([id, values]) => {
       let [least, most] = [Infinity, -Infinity];

@@ -66,6 +66,7 @@ def figure(summary: str, traces: Iterable[Trace], x: Axis, y: Axis, **layout: An
                 "traceorder": "normal",
             },
             "hovermode": "closest",
+            "hoverlabel": {"bgcolor": palette.SURFACE, "font": {"color": palette.INK}},
             "uirevision": x["title"]["text"] + y["title"]["text"] + x["type"] + y["type"],
             **layout,
         },
@@ -100,23 +101,26 @@ def axis(
         settings |= {"tickformat": ".4~p", "hoverformat": ".3~p"}
     if percent and log:
         low, high = (LOG_FLOOR, 1) if span is None else span
-        is_narrow = high / low < 1e4
-        if is_narrow and high / low >= 10:
-            # With more than 1, 2 and 5 in a decade, whole percentages would overlap.
-            settings["nticks"] = int(3.2 * math.log10(high / low))
-        if short_forms := _in_powers(low, high, "123456789" if is_narrow else "1"):
+        decades = math.log10(high / low)
+        # Plotly marks 1, 2 and 5 at 0.3 decades a tick, and only powers of ten at 0.7. Any more
+        # percentages would overlap.
+        if 1 <= decades < 7:
+            settings["nticks"] = int(decades / (0.31 if decades < 2 else 0.71))
+        if short_forms := _in_powers(low, high, "123456789" if decades < 2 else "1"):
             settings["labelalias"] = short_forms
     return settings | more
 
 
 def _in_powers(low: float, high: float, digits: str) -> dict[str, str]:
-    """Short forms of the ticks with many zeros, since Plotly has no percentages in powers."""
+    """Short forms of the ticks with many zeros, since Plotly has no percentages in powers.
+
+    The dashboard adds those of other ranges and of readings: see `inPowers` in appearance.mjs.
+    """
     lowest, highest = (math.floor(math.log10(100 * end)) for end in (low, high))
     return {
         f"0.{'0' * (-power - 1)}{digit}%": f"{digit}×" * (digit != "1") + f"10<sup>−{-power}</sup>%"
-        for power in range(lowest, highest + 1)
+        for power in range(lowest, min(highest + 1, _LEAST_POWER_IN_FULL))
         for digit in digits
-        if power < _LEAST_POWER_IN_FULL
     }
 
 
@@ -137,8 +141,16 @@ def line(
 
 
 def main_curve(trace: Trace, peak: str | None = None) -> Trace:
-    """A line that leaves a ghost after a change. The axis on the `peak` side never cuts it off."""
+    """A line that stays in view in a drag, and leaves a ghost after a change.
+
+    The axis on the `peak` side also makes room for that ghost.
+    """
     return trace | {"meta": {"main": True, "peak": peak}}
+
+
+def kept_in_view(trace: Trace) -> Trace:
+    """As `main_curve`, with no ghost."""
+    return trace | {"meta": {"inView": True}}
 
 
 def points(

@@ -12,7 +12,18 @@ from ..results.flow_trajectory import OWN
 from ..results.trajectory import Columns
 from ..text.numbers import counted, number
 from . import palette
-from .base import Axis, Figure, Trace, figure, labels_at_right, line, literal, main_curve, verticals
+from .base import (
+    Axis,
+    Figure,
+    Trace,
+    figure,
+    kept_in_view,
+    labels_at_right,
+    line,
+    literal,
+    main_curve,
+    verticals,
+)
 from .narrative import bed_use, story
 from .series import counterfactual_lines, shading, threshold_levels, time_axis
 from .variables import Variable, variables
@@ -46,16 +57,15 @@ def compartments(
             trace = line(path["t"], curve, literal(scenario.plain_names.get(name, name)))
             trace["line"] |= {"color": colour[name], "dash": dash}
             trace |= {"yaxis": f"y{suffix}", "showlegend": len(colour) <= _MOST_IN_LEGEND}
-            traces.append(main_curve(trace, peak="y") if known[name].column == "i" else trace)
+            is_main = known[name].column == "i"
+            traces.append(main_curve(trace, peak="y") if is_main else kept_in_view(trace))
         title = ", ".join(names)
         if scenario.people or len(title) > _LONGEST_TITLE:
             title = "People" if known[names[0]].percent else "Amount"
         drawn = [*curves, *(() if n else (trace["y"] for trace in extra))]
-        axes[f"yaxis{suffix}"] = (
-            known[names[0]]
-            ._replace(label=title)
-            .axis(*drawn, log=sampled.log and not n, domain=domain, nticks=5 if n else 0)
-        )
+        scale: dict[str, Any] = {"nticks": 5} if n else {"log": sampled.log}
+        variable = known[names[0]]._replace(label=title)
+        axes[f"yaxis{suffix}"] = variable.axis(*drawn, domain=domain, **scale)
     shade, shade_axis = shading(path, "y5") if scenario.memory else ([], {})
     sees_infected = scenario.watches_infected()
     levels, handles = threshold_levels(sampled) if sees_infected else ([], [])

@@ -1,5 +1,6 @@
 """What the hand can do on any chart: compare, drag, enlarge, zoom and export."""
 
+import itertools
 import re
 
 import numpy as np
@@ -9,6 +10,15 @@ from playwright.sync_api import expect
 from tests.browser.test_every_page import violations
 
 RELAY = "?density.shape=relay"
+# For both axes of each marked curve on the first screen: the range on show, and the curve's ends.
+SPANS = """() => [...document.querySelectorAll(".plot")].slice(0, 3).flatMap((plot) =>
+    plot.figure.data.filter(({ meta }) => meta).flatMap((trace) =>
+        ["x", "y"].map((side) => {
+            const { range, type } = plot.layout[`${side}axis${trace[`${side}axis`]?.[1] ?? ""}`];
+            const values = [...trace[side]].filter(Number.isFinite)
+                .map((value) => (type === "log" ? Math.log10(value) : value));
+            return values.length ? [...range, Math.min(...values), Math.max(...values)] : null;
+        }))).filter(Boolean)"""
 
 
 def drawn_peaks(dashboard, chart="series"):
@@ -123,22 +133,12 @@ def test_a_lesson_has_a_handle_for_each_threshold_that_has_a_slider(dashboard):
         ("", "r0_nat", (0.35, 0.5, 0.9)),
         ("", "r0_int", (0.3, 0.02)),
         ("?explore.log=true&density.shape=relay", "density.i_nat", (0.3, 0.001)),
+        ("?model=hospital", "r0_int", (0.3, 0.45)),
     ],
 )
 def test_no_curve_leaves_its_chart_in_a_drag(dashboard, address, path, positions):
     def spans():
-        """For each axis of each main curve: the range on show, and the curve's own ends."""
-        found = dashboard.page.evaluate("""() => [series, portrait, loop].flatMap((plot) =>
-            plot.figure.data.filter(({ meta }) => meta?.main).flatMap((trace) =>
-                ["x", "y"].map((side) => {
-                    const name = `${side}axis${trace[`${side}axis`]?.slice(1) ?? ""}`;
-                    const { range, type } = plot.layout[name];
-                    const values = [...trace[side]].filter(Number.isFinite)
-                        .map((value) => (type === "log" ? Math.log10(value) : value));
-                    const ends = [Math.min(...values), Math.max(...values)];
-                    return values.length ? [...range, ...ends] : null;
-                }))).filter(Boolean)""")
-        return np.transpose(found)
+        return np.transpose(dashboard.page.evaluate(SPANS))
 
     dashboard.open(address)
     before = set(zip(*spans()[:2], strict=True))
@@ -207,11 +207,29 @@ def test_a_chart_over_time_keeps_its_labels_in_a_zoom(dashboard):
     assert {"start", "stop"} <= exported_words(dashboard, "Over time")
 
 
-def test_a_log_axis_is_in_per_cent_however_deep(dashboard):
+def test_a_deep_percentage_is_a_power_of_ten_at_rest_in_a_drag_and_in_a_reading(dashboard):
+    def deepest():
+        ticks = page.locator(":is(#portrait, #loop) .xtick").all_text_contents()
+        assert all(tick.endswith("%") and "0.00000" not in tick for tick in ticks)
+        return int(re.search(r"10\W*−(\d+)", ticks[0])[1])
+
     page = dashboard.open("?model=vaccination&explore.log=true").page
-    ticks = page.locator("#portrait .xtick").all_text_contents()
-    assert any("10" in tick and "−13" in tick for tick in ticks)
-    assert all(tick.endswith("%") and "0.00000" not in tick for tick in ticks)
+    assert deepest() == 13
+    page.mouse.move(*dashboard.pixel("portrait", 1e-14, 0.065), steps=2)
+    expect(page.locator("#portrait .hovertext")).to_contain_text(re.compile(r"\d×10\W*−1\d\W*%"))
+    dashboard.hold("beta", 0.5, 0.4, 0.25)
+    dashboard.settle()
+    assert deepest() > 13
+
+
+@pytest.mark.parametrize("address", ["?explore.log=true", "?model=vaccination"])
+def test_the_labels_of_a_log_axis_stand_apart(dashboard, address):
+    page = dashboard.open(address).page
+    for chart in ("portrait", "loop"):
+        ticks = page.locator(f"#{chart} .xtick").all()
+        boxes = [tick.bounding_box() for tick in ticks]
+        assert len(boxes) > 2
+        assert all(a["x"] + a["width"] + 8 < b["x"] for a, b in itertools.pairwise(boxes))
 
 
 def test_a_rule_is_dragged_in_the_unit_on_show(dashboard):
