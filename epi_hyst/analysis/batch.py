@@ -100,30 +100,33 @@ def solve_in_chunks(
     def taken(chosen: NDArray[np.intp]) -> dict[str, Floats]:
         return {path: column[chosen] for path, column in columns.items()}
 
-    is_shared = executor is thread_pool() and not progress
-    fewest = core_count() if is_shared else _FEWEST_CHUNKS
-    n = min(max(fewest, math.ceil(valid.size / largest)) if executor else 1, valid.size)
-    # Neighbours cost alike, so dealing them out in turn keeps the workers evenly busy.
-    dealt = [valid[k::n] for k in range(n)]
-    # Searches make many small batches, and waking a thread can take as long as one of those. So
-    # this one takes a chunk, and then any that no other has begun.
-    own = dealt.pop() if dealt and (not executor or (is_shared and n <= fewest)) else None
-    chunks = {executor.submit(solve, taken(chosen)): chosen for chosen in dealt} if executor else {}
-    done = count - valid.size
-    try:
-        if own is not None:
-            outcomes[own] = solve(taken(own))
-            for future in [future for future in chunks if future.cancel()]:
+    if executor and valid.size:
+        is_shared = executor is thread_pool() and not progress
+        fewest = core_count() if is_shared else _FEWEST_CHUNKS
+        n = min(max(fewest, math.ceil(valid.size / largest)), valid.size)
+        # Neighbours cost alike, so dealing them out in turn keeps the workers evenly busy.
+        dealt = [valid[k::n] for k in range(n)]
+        # Searches make many small batches, and waking a thread can take as long as one of those.
+        # So this one takes a chunk, and then any that no other has begun.
+        own = dealt.pop() if is_shared and n <= fewest else None
+        chunks = {executor.submit(solve, taken(chosen)): chosen for chosen in dealt}
+        done = count - valid.size
+        try:
+            if own is not None:
+                outcomes[own] = solve(taken(own))
+                for future in [future for future in chunks if future.cancel()]:
+                    chosen = chunks.pop(future)
+                    outcomes[chosen] = solve(taken(chosen))
+            for future in concurrent.futures.as_completed(chunks):
                 chosen = chunks.pop(future)
-                outcomes[chosen] = solve(taken(chosen))
-        for future in concurrent.futures.as_completed(chunks):
-            chosen = chunks.pop(future)
-            outcomes[chosen], done = future.result(), done + len(chosen)
-            if progress and chunks:
-                progress(done, count)
-    finally:
-        for future in chunks:
-            future.cancel()
+                outcomes[chosen], done = future.result(), done + len(chosen)
+                if progress and chunks:
+                    progress(done, count)
+        finally:
+            for future in chunks:
+                future.cancel()
+    elif valid.size:
+        outcomes[valid] = solve(taken(valid))
     if progress:
         progress(count, count)
 

@@ -6,6 +6,7 @@ from typing import Any
 from epi_hyst.analysis.sampled_run import SampledRun
 from epi_hyst.plotting.ensemble_words import ensemble_story
 from epi_hyst.plotting.narrative import story
+from epi_hyst.scenario.loading import to_paths
 from epi_hyst.text.numbers import number, percent
 
 from ...server.protocol import Figure, Reply, Request
@@ -59,7 +60,7 @@ def _draw(kind: str, now: SampledRun, beside: Any, slots: dict[str, str]) -> Fig
     figure = CHARTS[kind].draw(now, beside)
     options = {path: f"learn.{slot}" for path, slot in slots.items()}
     # A partner that has no control stays where it is.
-    stand_ins = {path: value for path, _, value in now.scenario.walk()} | options
+    stand_ins = to_paths(now.scenario) | options
     handles = [
         {key: stand_ins[value] if key in _PATHS else value for key, value in handle.items()}
         for handle in figure.get("handles", [])
