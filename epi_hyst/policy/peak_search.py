@@ -247,6 +247,7 @@ class Search:
     give_up_above: float = np.inf
     """A trial past either of these is not followed further, so it must cost infinitely much."""
     effort: float = 1.0
+    _costs: dict[tuple[float, float], float] = dataclasses.field(default_factory=dict, init=False)
 
     def ranked(self) -> Trials:
         """Every allowed pair of thresholds that was tried, as FOUND, best first."""
@@ -322,11 +323,17 @@ class Search:
         found = np.empty(len(height), FOUND)
         found["height"], found["release"] = height.clip(0, 1), release.clip(0, 1)
         found["stop"], found["start"] = self.region.thresholds(found["height"], found["release"])
-        changes = thresholds(found["stop"], found["start"])
-        trials = try_all(
-            self.scenario, changes, give_up_above=self.give_up_above, max_switches=self.max_switches
-        )
-        found["cost"] = self.cost(trials)
+        # Moves that leave the square land on the same few points of its edge, the dearest ones.
+        pairs = list(zip(found["stop"].tolist(), found["start"].tolist(), strict=True))
+        if untried := [pair for pair in dict.fromkeys(pairs) if pair not in self._costs]:
+            trials = try_all(
+                self.scenario,
+                thresholds(*np.transpose(untried)),
+                give_up_above=self.give_up_above,
+                max_switches=self.max_switches,
+            )
+            self._costs.update(zip(untried, self.cost(trials).tolist(), strict=True))
+        found["cost"] = [self._costs[pair] for pair in pairs]
         return found
 
     def _steps(self, height: float, release: float) -> int:

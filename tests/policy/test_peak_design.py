@@ -5,7 +5,7 @@ import pytest
 
 import epi_hyst
 from epi_hyst.analysis.metrics import evaluate
-from epi_hyst.policy import peak_design
+from epi_hyst.policy import peak_design, peak_search
 from epi_hyst.policy.peak_design import share_within
 from epi_hyst.policy.peak_search import thresholds, try_all
 from epi_hyst.policy.plan import plan_for
@@ -104,6 +104,21 @@ def test_only_trials_that_switch_too_often_are_cut_short():
     assert 5 in whole["switches"] and whole["switches"].max() > 10
     assert cut[allowed].tobytes() == whole[allowed].tobytes()
     assert set(cut["switches"][~allowed]) == {6}
+
+
+def test_a_search_runs_no_pair_of_thresholds_twice(monkeypatch):
+    pairs = []
+
+    def noted(scenario, changes, **how):
+        if "max_switches" in how:  # the last few, with narrower gaps, have a budget of their own
+            pairs.extend(zip(*changes.values(), strict=True))
+        return try_all(scenario, changes, **how)
+
+    monkeypatch.setattr(peak_search, "try_all", noted)
+    region = peak_search.Region(min_gap=0.01, sigma=0, earliest=0.01, ceilings=np.ones(1))
+    search = peak_search.Search(RELAY, region, lambda trials: trials["peak_i"], None, effort=0.1)
+    assert len(search.ranked()) > 1.2 * len(pairs) > 1000
+    assert len(set(pairs)) == len(pairs)
 
 
 def test_nothing_helps_if_the_start_is_over_the_limit():
