@@ -21,6 +21,7 @@ from .base import (
     axis,
     figure,
     joined,
+    kept_in_view,
     labels_on_top,
     line,
     padded,
@@ -160,11 +161,11 @@ def resting_marks(sampled: SampledRun) -> list[Trace]:
         i, s = np.reshape(found, (-1, 2)).T
         traces.append(points(i, s, name, palette.EQUILIBRIUM, symbol=symbol, size=10))
     limit = attractor.get("i", np.nan), attractor.get("s", np.nan)
-    return [
-        *traces,
+    traces += [
         line(sampled.cycle["i"], sampled.cycle["s"], "Cycle", palette.CYCLE, width=1.5),
         points(*limit, "End", palette.INK, symbol="circle-open", size=14),
     ]
+    return [*map(kept_in_view, traces)]
 
 
 def extreme_names(sampled: SampledRun, drawn: Sequence[Trace], axes: tuple[Axis, Axis]) -> Trace:

@@ -12,6 +12,7 @@ from .base import (
     axis,
     band,
     figure,
+    kept_in_view,
     line,
     padded,
     points,
@@ -47,7 +48,7 @@ def segment_close_up(sampled: SampledRun, segments: Segments | None) -> Figure:
             line(here * len(ends), ends, "", palette.EQUILIBRIUM, width=5),
             points(here * len(limit), limit, "", palette.INK, symbol="circle-open", size=14),
         ]
-        traces += [trace | {"xaxis": "x2", "yaxis": "y2"} for trace in beside]
+        traces += [kept_in_view(trace) | {"xaxis": "x2", "yaxis": "y2"} for trace in beside]
         span = values[0] / 1.3, values[-1] * 1.3
         layout = {
             "xaxis2": axis(f"Segment as {symbol} grows", span, log=True, percent=True)

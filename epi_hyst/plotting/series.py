@@ -16,6 +16,7 @@ from .base import (
     axis,
     figure,
     infected_span,
+    kept_in_view,
     labels_at_right,
     line,
     main_curve,
@@ -53,7 +54,7 @@ def series(
         curve = line(t, path[column], "This run", colour, showlegend=is_first)
         # A relay's many jumps would only clutter the output.
         simpler = compared if column != output.column else {}
-        panel = counterfactual_lines(simpler, column, legend=is_first)
+        panel = [*map(kept_in_view, counterfactual_lines(simpler, column, legend=is_first))]
         panel.append(main_curve(curve, "y" if is_first else None))
         traces += [trace | {"yaxis": yaxis} for trace in panel]
     values = every[output.column]

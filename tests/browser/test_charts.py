@@ -10,9 +10,9 @@ from playwright.sync_api import expect
 from tests.browser.test_every_page import violations
 
 RELAY = "?density.shape=relay"
-# For both axes of each marked curve on the first screen: the range on show, and the curve's ends.
-SPANS = """() => [...document.querySelectorAll(".plot")].slice(0, 3).flatMap((plot) =>
-    plot.figure.data.filter(({ meta }) => meta).flatMap((trace) =>
+# For both axes of each marked curve in some charts: the range on show, and the curve's ends.
+SPANS = """(plots) => plots.flatMap((plot) =>
+    plot.figure.data.filter(({ meta, name }) => meta || name === "Segment").flatMap((trace) =>
         ["x", "y"].map((side) => {
             const { range, type } = plot.layout[`${side}axis${trace[`${side}axis`]?.[1] ?? ""}`];
             const values = [...trace[side]].filter(Number.isFinite)
@@ -137,10 +137,20 @@ def test_a_lesson_has_a_handle_for_each_threshold_that_has_a_slider(dashboard):
     ],
 )
 def test_no_curve_leaves_its_chart_in_a_drag(dashboard, address, path, positions):
-    def spans():
-        return np.transpose(dashboard.page.evaluate(SPANS))
+    first_screen = [plot.element_handle() for plot in dashboard.open(address).charts()[:3]]
+    drag_within_the_axes(dashboard, first_screen, path, positions)
 
-    dashboard.open(address)
+
+def test_the_segment_stays_in_its_close_up_in_a_drag(dashboard):
+    dashboard.open().pixel("segment", 0, 0)
+    close_up = dashboard.page.locator("#segment").element_handles()
+    drag_within_the_axes(dashboard, close_up, "r0_nat", (0.35, 0.5, 0.8))
+
+
+def drag_within_the_axes(dashboard, plots, path, positions):
+    def spans():
+        return np.transpose(dashboard.page.evaluate(SPANS, plots))
+
     before = set(zip(*spans()[:2], strict=True))
     dashboard.hold(path, *positions)
     dashboard.settle()
