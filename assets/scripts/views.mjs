@@ -18,6 +18,8 @@ class View {
   /** What was last asked, and the answer. */
   asked = null;
   reply = {};
+  /** The last answer that was no problem, with its query. */
+  shown = null;
   /** The ids of the elements that it fills. */
   written = new Set();
   pieces = new Pieces();
@@ -33,17 +35,14 @@ class View {
   get isOutdated() {
     if (this.reply.unused) return false;
     if (this.asked?.versions !== this.versions) return true;
-    const [then, now] = [this.asked.query, state.query];
-    const matters = (path) => then[path] !== now[path] && !this.ignores(path, now[path]);
-    return Object.keys({ ...then, ...now }).some(matters);
+    return differs(this.asked.query, state.query, this.reply);
   }
 
-  ignores(path, text) {
-    return Object.entries(this.reply.ignores ?? {}).some(([name, range]) => {
-      if (name.endsWith(".") ? !path.startsWith(name) : path !== name) return false;
-      const value = text?.trim() ? Number(text) : NaN;
-      return !range || value === 0 || (range[0] <= value && value <= range[1]);
-    });
+  /** A drag can end on a bad value, and leave each view at another moment of it. */
+  get isStranded() {
+    if (state.moving || !this.shown || !this.reply.problem || this.reply.valid) return false;
+    const { query, reply } = this.shown;
+    return reply.rough || differs(query, state.goodQuery, reply);
   }
 
   get isOffScreen() {
@@ -53,7 +52,8 @@ class View {
 
   get hasWork() {
     if (state.moving && this.isOffScreen) return false;
-    return this.isOutdated || "carry" in this.reply || (this.reply.rough && !state.moving);
+    const isUnfinished = "carry" in this.reply || (this.reply.rough && !state.moving);
+    return this.isOutdated || isUnfinished || this.isStranded;
   }
 
   async refresh() {
@@ -61,7 +61,7 @@ class View {
     this.busy = true;
     let retry = FIRST_RETRY_MS;
     while (views.includes(this) && this.hasWork) {
-      if (await this.ask()) {
+      if (await (this.isStranded && !this.isOutdated ? this.showLastGood() : this.ask())) {
         retry = FIRST_RETRY_MS;
         await this.pause();
       } else {
@@ -84,12 +84,7 @@ class View {
   async ask() {
     const { query, moving } = state;
     const asked = { query, versions: this.versions };
-    const carry = this.isOutdated ? null : this.reply.carry;
-    const message = { query, moving, carry, hidden: hiddenCharts(), data: dataFor(this.terms) };
-    const callback = `${state.page.name}-${this.name}`;
-    const known = this.pieces.names;
-    const packed = await call(callback, { ...message, known }, this.terms.timeout).catch(() => null);
-    const reply = packed && this.pieces.unpack(packed, moving);
+    const reply = await this.fetch(query, moving, this.isOutdated ? null : this.reply.carry);
     if (!views.includes(this)) return true;
 
     const problem = reply ? reply.problem : NO_ANSWER;
@@ -102,10 +97,44 @@ class View {
     if (!reply) return false;
 
     Object.assign(this, { asked, reply });
+    if (!problem) this.shown = { query, reply };
     if (reply.valid && query === state.query) accept(query);
     await applyReply(reply).catch(console.error);
     return true;
   }
+
+  /** Shows, still dimmed, what the address holds and actions apply to. Resolves as `ask` does. */
+  async showLastGood() {
+    const query = state.goodQuery;
+    const reply = await this.fetch(query, false, null);
+    if (!reply) return false;
+    const { text, children, charts, timeline, ignores } = reply;
+    this.shown = { query, reply: { ignores } };
+    if (!views.includes(this)) return true;
+    await applyReply({ text, children, charts, timeline }).catch(console.error);
+    return true;
+  }
+
+  /** Resolves to null if the server gave no answer. */
+  async fetch(query, moving, carry) {
+    const message = { query, moving, carry, hidden: hiddenCharts(), data: dataFor(this.terms) };
+    const callback = `${state.page.name}-${this.name}`;
+    const known = this.pieces.names;
+    const packed = await call(callback, { ...message, known }, this.terms.timeout).catch(() => null);
+    return packed && this.pieces.unpack(packed, moving);
+  }
+}
+
+/** Whether two queries differ in anything that the reply to the first depends on. */
+function differs(then, now, { ignores = {} }) {
+  const isIgnored = (path) =>
+    Object.entries(ignores).some(([name, range]) => {
+      if (name.endsWith(".") ? !path.startsWith(name) : path !== name) return false;
+      const value = now[path]?.trim() ? Number(now[path]) : NaN;
+      return !range || value === 0 || (range[0] <= value && value <= range[1]);
+    });
+  const matters = (path) => then[path] !== now[path] && !isIgnored(path);
+  return Object.keys({ ...then, ...now }).some(matters);
 }
 
 function showBusy() {

@@ -1,5 +1,6 @@
 import csv
 import re
+import urllib.parse
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
@@ -27,6 +28,25 @@ def runs_over(dashboard):
 def cells(dashboard, table, label):
     row = dashboard.page.locator(f"#{table} tr", has_text=label)
     return row.locator("td").all_inner_texts()
+
+
+def test_a_drag_that_ends_on_a_bad_value_leaves_the_results_of_its_last_good_one(visit):
+    dashboard = visit().open("policy")
+    before = dashboard.text("sentence")
+    dashboard.hold("r0_int", 0.22)
+    slider = dashboard.field("r0_int", "[type=range]").bounding_box()
+    # The hand never rests, so the tables do not catch up with the sentence.
+    for wobble in (0.22, 0.23) * 500:
+        dashboard.page.mouse.move(slider["x"] + wobble * slider["width"], slider["y"])
+        if dashboard.text("sentence") != before:
+            break
+    dashboard.page.mouse.move(slider["x"] + slider["width"], slider["y"])
+    dashboard.page.mouse.up()
+    assert "dimmed" in dashboard.settle().text("notice")
+    afresh = visit().open(f"policy?{urllib.parse.urlencode(dashboard.query())}")
+    assert dashboard.page.locator("#outcomes.stale").count() == 1
+    for part in ("sentence", "outcomes", "census"):
+        assert dashboard.text(part) == afresh.text(part)
 
 
 @pytest.mark.parametrize("size", [(1366, 768), (390, 844)], ids=["projector", "phone"])
