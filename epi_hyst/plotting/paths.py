@@ -15,6 +15,13 @@ _ARROWS = 5
 _LABEL_REACH = np.array([0.038, 0.06])
 _AROUND = [(1, 0), (-1, 0), (0, 1), (0, -1), (1, 0.6), (-1, 0.6), (1, -0.6), (-1, -0.6)]
 _LABEL_OFFSETS = np.concatenate([np.multiply(_AROUND, distance) for distance in (1.6, 2.4)])
+_NEAR_EDGE = 0.8
+_POSITIONS = {
+    (1, 0): "middle right",
+    (-1, 0): "middle left",
+    (0, 1): "top center",
+    (0, -1): "bottom center",
+}
 _SURROUNDINGS = _LABEL_OFFSETS.max() + 1
 _ALONG_A_STROKE = np.linspace(0, 1, 30)
 _STEP_NAMES = ("No response", "", "", "", "Full response")
@@ -65,17 +72,20 @@ def clear_labels(
     """A short text beside each point, where it covers nothing. One with no room is left out."""
     left, right = axes[0].get("domain", (0, 1))
     reach = _LABEL_REACH / (right - left, 1)
-    places = np.full((len(texts), 2), np.nan)
+    places, positions = np.full((len(texts), 2), np.nan), ["middle center"] * len(texts)
     taken = _covered(drawn, axes, reach) if len(texts) else np.empty((2, 0))
     for n, point in enumerate(zip(_on_screen(x, axes[0]), _on_screen(y, axes[1]), strict=True)):
         tried = point + _LABEL_OFFSETS * reach
         near = taken[:, _within(taken, np.array([point]), _SURROUNDINGS * reach)[0]]
         is_inside = (np.abs(tried - 0.5) < 0.5 - 0.6 * reach).all(axis=1)
-        if len(free := tried[is_inside & ~_within(near, tried, reach).any(axis=1)]):
-            places[n] = free[0]
-            taken = np.hstack([taken, (free[0] + _LABEL_OFFSETS[:4] * reach / 1.6).T])
+        if len(free := np.flatnonzero(is_inside & ~_within(near, tried, reach).any(axis=1))):
+            centre, outwards = tried[free[0]], np.trunc(_AROUND[free[0] % len(_AROUND)])
+            # Held by its near edge, as the text does not grow with a chart that is enlarged.
+            places[n] = centre - _NEAR_EDGE * outwards * reach
+            positions[n] = _POSITIONS[tuple(outwards)]
+            taken = np.hstack([taken, (centre + _LABEL_OFFSETS[:4] * reach / 1.6).T])
     across, up = (_in_data(*pair) for pair in zip(places.T, axes, strict=True))
-    return labels(across, up, texts, "middle center", palette.INK)
+    return labels(across, up, texts, positions, palette.INK)
 
 
 def _covered(drawn: Sequence[Trace], axes: tuple[Axis, Axis], reach: Floats) -> Floats:

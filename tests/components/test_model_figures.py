@@ -92,6 +92,10 @@ def test_names_keep_their_distance_from_their_markers_in_a_narrow_panel_too(char
     (names,) = (trace for trace in figure["data"] if "E<sub>nat</sub>" in trace.get("text", ()))
     (marks,) = (trace for trace in figure["data"] if "hovertext" in trace)
     x, y = (figure["layout"][f"{side}axis"] for side in "xy")
-    across = np.abs(names["x"] - marks["x"]) / np.ptp(x["range"]) * np.ptp(x.get("domain", (0, 1)))
-    up = np.abs(names["y"] - marks["y"]) / np.ptp(y["range"])
-    assert np.all((across > 0.06) | (up > 0.09))
+    across = (names["x"] - marks["x"]) / np.ptp(x["range"]) * np.ptp(x.get("domain", (0, 1)))
+    up = (names["y"] - marks["y"]) / np.ptp(y["range"])
+    # From the marker to the near edge of the text, in the marker's radius on a small chart.
+    gaps = {"middle right": across / 0.02, "top center": up / 0.035}
+    gaps |= {"middle left": -gaps["middle right"], "bottom center": -gaps["top center"]}
+    assert len(names["textposition"]) == 2
+    assert all(1.3 < gaps[side][n] < 3.2 for n, side in enumerate(names["textposition"]))
