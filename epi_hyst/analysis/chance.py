@@ -108,13 +108,17 @@ def run_by_chance(
     columns = {path: np.repeat(v, each) for path, v in {**varied, _POPULATION: people}.items()}
     columns[_RUN] = np.broadcast_to(numbers, (*people.shape, each)).ravel()
 
-    draw = Draw(seed, method, max_work, _counted(scenario), tuple(sampled), times)
+    abandoned = np.zeros(1, np.int64)
+    draw = Draw(seed, method, max_work, _counted(scenario), tuple(sampled), times, abandoned)
     outcomes = only_fields(fields, blank_runs(1, scenario.flows().problem(), draw))
     outcomes = outcomes.repeat(count * each)
     limits = {"ceilings": dict(ceilings or {}), "peaks_from": peaks_from}
     solve = functools.partial(_solve, scenario, limits, draw, fields)
     valid = np.flatnonzero(np.repeat(reasons == "", each))
-    solve_in_chunks(solve, columns, valid, outcomes, executor, progress, chunk)
+    try:
+        solve_in_chunks(solve, columns, valid, outcomes, executor, progress, chunk)
+    finally:
+        abandoned[0] = 1  # after an interrupt, one run could keep its thread for minutes
     return Batch(outcomes.reshape(*people.shape, each), reasons.reshape(people.shape))
 
 

@@ -70,7 +70,11 @@ def ensemble(
     }
 
     def numbered(numbers: range, **sampling: Any) -> Outcomes:
-        told = progress and (lambda done, _: progress(numbers.start + done, runs))
+        # With progress to tell, this thread takes no run itself, and so hears an interrupt.
+        def told(done: int, _: int) -> None:
+            if progress:
+                progress(numbers.start + done, runs)
+
         found = run_by_chance(scenario, runs=numbers, progress=told, **how, **sampling).outcomes
         check_runs(scenario, people, seed, method, found, numbers)
         return found

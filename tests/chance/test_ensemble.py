@@ -3,6 +3,7 @@
 import concurrent.futures
 import io
 import json
+import queue
 import tracemalloc
 
 import numpy as np
@@ -10,6 +11,7 @@ import pandas as pd
 import pytest
 
 import epi_hyst
+from epi_hyst.analysis import chance
 from epi_hyst.analysis.chance import run_by_chance, with_a_case
 from epi_hyst.errors import InputError, WorkLimitError
 
@@ -29,6 +31,27 @@ def test_a_seed_gives_the_same_rows_however_the_work_is_split():
     assert list(unsampled.outcomes["peak_i"]) == list(rows["peak_i"][:9])
     other = epi_hyst.ensemble({"horizon": 10}, 20_000, 9, seed=8).outcomes()
     assert list(other["peak_i"]) != list(rows["peak_i"][:9])
+
+
+def test_an_interrupt_stops_a_long_run(monkeypatch):
+    begun, ended, draw_runs = queue.Queue(), queue.Queue(), chance.draw_runs
+
+    def watched(problem, population, runs, draw):
+        if draw.method != "exact":  # a trial, which foretells the work
+            return draw_runs(problem, population, runs, draw)
+        begun.put(runs)
+        ended.put(found := draw_runs(problem, population, runs, draw))
+        return found
+
+    def interrupted(_):
+        begun.get()
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(chance, "draw_runs", watched)
+    monkeypatch.setattr(concurrent.futures, "as_completed", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        epi_hyst.ensemble({"horizon": 100}, 3e8, runs=1, method="exact")
+    assert ended.get()["reached"][0] < 100
 
 
 def test_variations_share_their_random_streams_and_invalid_ones_are_blank():

@@ -69,12 +69,12 @@ def start(w: Work, r: Chance, row: Floats, parts: Floats, population: float) -> 
 
 
 @kernel
-def advance(w: Work, r: Chance, row: Floats, samples: Samples) -> None:
-    """To the horizon, unless it fails, uses up its work or passes a ceiling."""
+def advance(w: Work, r: Chance, row: Floats, samples: Samples, abandoned: Integers) -> None:
+    """To the horizon, unless it fails, uses up its work, passes a ceiling or is abandoned."""
     r.next_sample = samples.times[0] if len(samples.times) else math.inf
     can_leap = r.high < math.inf
     while w.t < w.horizon:
-        if r.failed or r.work > r.most_work or _has_passed_a_ceiling(w, r, row):
+        if r.failed or r.work > r.most_work or abandoned[0] or _has_passed_a_ceiling(w, r, row):
             return
         stop = min(w.horizon, w.next_change, w.next_report)
         stop = min(stop, w.peaks_from) if w.t < w.peaks_from else stop

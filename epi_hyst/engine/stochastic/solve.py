@@ -32,6 +32,8 @@ class Draw(NamedTuple):
     """The flow whose amount is reported, if one is."""
     sampled: Sequence[str] = ()
     times: ArrayLike = ()
+    abandoned: Integers = np.zeros(1, np.int64)
+    """Another thread can set this to 1. Runs then stop, and their results mean nothing."""
 
 
 def sample_places(problem: FlowProblem) -> dict[str, int]:
@@ -69,7 +71,7 @@ def draw_runs(
     method = np.array([*METHODS[draw.method], draw.max_work])
     model = jumps.structure, jumps.flows, problem.rows(), pack_parts(problem.parts), people
     how = method, key, np.array(runs, dtype=np.int64), times, wanted
-    _run(workspace(), chance_space(), *model, *how, results, samples)
+    _run(workspace(), chance_space(), *model, *how, draw.abandoned, results, samples)
 
     found, (peaks, final) = blank_runs(count, problem, draw), np.split(results.T[len(RESULTS) :], 2)
     columns = {"peak_i": peaks[system.infected_at], **dict(zip(RESULTS, results.T, strict=False))}
@@ -103,6 +105,7 @@ def _run(
     runs: Integers,
     times: Floats,
     wanted: Integers,
+    abandoned: Integers,
     results: Floats,
     samples: Floats,
 ) -> None:
@@ -112,5 +115,5 @@ def _run(
         row = rows[min(n, len(rows) - 1)]
         start_stream(r, key, runs[n])
         start(w, r, row, parts[min(n, len(parts) - 1)], people[n])
-        advance(w, r, row, Samples(times, wanted, samples[n]))
+        advance(w, r, row, Samples(times, wanted, samples[n]), abandoned)
         write_results(w, r, results[n])
