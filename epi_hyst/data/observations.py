@@ -37,6 +37,8 @@ _ADMITTED = r"admi[st]|aufnahm|ingres|new.*hosp|hospitali[sz]ations"
 _OTHER = (
     r"death|dece|tode|test|tampon|recover|guarit|capacit|free|frei|avail|smooth|\bma\d|avg|averag"
 )
+_BEDS = r"bed|betten|\blits\b|letti|camas"
+_DISEASE = r"covid|corona|sars|influenza|\bflu\b|grippe|\brsv\b"
 # For each series of `hospital`: what its folded name has, the most telling first, and has not.
 _HOSPITAL_NAMES = {
     "cases": (
@@ -287,6 +289,11 @@ def _choices(name: str, columns: Iterable[str]) -> list[Choice]:
 
 def _hospital_columns(candidates: Iterable[str]) -> dict[str, str]:
     names = {name: fold(re.sub(r"([a-z])([A-Z])", r"\1 \2", name)) for name in candidates}
+    # Beside columns that name a disease, beds that name none hold all kinds of patients.
+    if named := [name for name in names if re.search(_DISEASE, names[name])]:
+        names = {
+            n: words for n, words in names.items() if n in named or not re.search(_BEDS, words)
+        }
     counts_first = sorted(names, key=lambda name: bool(named_rate(name)))
     guessed: dict[str, str] = {}
     for series, (patterns, excluded) in _HOSPITAL_NAMES.items():

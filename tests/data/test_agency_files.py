@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from epi_hyst.data import ChoiceError, Source, guess_columns, read_series
+from epi_hyst.data.observations import guess_series
 from epi_hyst.errors import InputError
 
 FOLDER = Path(__file__).parent / "awkward"
@@ -290,6 +291,20 @@ def test_a_column_that_is_constant_in_each_place_is_not_guessed():
     rows = [f"2024-01-0{n},{land},{d},{n * d}" for land, d in (("A", 4), ("B", 7)) for n in (1, 2)]
     text = "\n".join(["date,land,diabetes_prevalence,ill", *rows])
     assert Source(text).guess.input == Source(text, where=["land=B"]).guess.input == "ill"
+
+
+@pytest.mark.parametrize(
+    ("header", "guessed"),
+    [
+        ("new_cases,icu_beds_used", "icu_beds_used"),
+        ("icu_beds_used,icu_beds_used_covid", "icu_beds_used_covid"),
+        ("neue_covid_faelle,intensivbetten_belegt", None),
+        ("new_covid_cases,icu_patients", "icu_patients"),
+    ],
+)
+def test_beds_of_all_patients_are_not_taken_for_those_of_the_disease(header, guessed):
+    source = Source(f"date,{header}\n2024-01-01,50,3\n2024-01-02,60,5\n")
+    assert guess_series(source, {"cases": True, "icu": False}).get("icu") == guessed
 
 
 @pytest.mark.parametrize(
