@@ -48,6 +48,14 @@ def ask(client):
     return ask
 
 
+@pytest.fixture
+def figures_shown(monkeypatch):
+    """The Plotly figures that a script shows, in order. No window opens."""
+    shown = []
+    monkeypatch.setattr("plotly.graph_objects.Figure.show", lambda figure: shown.append(figure))
+    return shown
+
+
 class Finished(NamedTuple):
     code: int
     out: str

@@ -141,14 +141,24 @@ def without_horizon(scenario: Scenario) -> Scenario:
     return scenario.unchecked({"horizon": 1e-9})
 
 
-def many_starts(scenario: Scenario, side: int | None = None, everywhere: bool = False) -> Starts:
+def many_starts(
+    scenario: Scenario, side: int | None = None, everywhere: bool = False, *, shuffled: bool = False
+) -> Starts:
     """Where each start of `grid_of_starts` ends. The relays start as the scenario says."""
-    i, s = grid_of_starts(scenario, side or affordable_side(scenario), everywhere)
+    i, s = grid_of_starts(
+        scenario, side or affordable_side(scenario), everywhere, shuffled=shuffled
+    )
     return Starts(scenario, i, s, endings(scenario, scenario.starting_at(i, s)))
 
 
-def grid_of_starts(scenario: Scenario, side: int, everywhere: bool) -> tuple[Floats, Floats]:
+def grid_of_starts(
+    scenario: Scenario, side: int, everywhere: bool, *, shuffled: bool = False
+) -> tuple[Floats, Floats]:
     """(I, S) around the equilibria or, if `everywhere`, over all possible states."""
+    if shuffled:
+        i, s = grid_of_starts(scenario, side, everywhere)
+        order = np.random.default_rng(0).permutation(len(i))
+        return i[order], s[order]
     (i_low, i_high), (s_low, s_high) = _window(scenario, everywhere)
     if scenario.plane[1] != "s":
         i = np.geomspace(i_low, i_high, 2 * side)

@@ -4,7 +4,6 @@ import json
 import re
 
 import numpy as np
-import plotly.graph_objects as go
 import pytest
 
 import epi_hyst
@@ -217,14 +216,12 @@ def test_the_equations_have_the_current_values(ask):
     ],
     ids=["transmission", "hospital"],
 )
-def test_the_copied_python_draws_the_same_charts(ask, monkeypatch, scenario, options):
+def test_the_copied_python_draws_the_same_charts(ask, figures_shown, scenario, options):
     name = "'); raise SystemExit #\\"
     pins = pin_paths({1: (name, changed(scenario, {"r0_nat": 3}))})
     asked = query(scenario, **options) | {path: as_text(value) for path, value in pins.items()}
-    shown = []
-    monkeypatch.setattr(go.Figure, "show", lambda figure: shown.append(figure))
     exec(ask("explore-copy-python", query=asked)["copy"], {})
-    drawn = dict(zip(chart_names(scenario), shown, strict=True))
+    drawn = dict(zip(chart_names(scenario), figures_shown, strict=True))
     for chart, figure in ask("explore-run", query=asked)["charts"].items():
         assert drawn[chart].layout.meta["summary"] == figure["summary"]
         for theirs, ours in zip(drawn[chart].data, figure["data"], strict=False):

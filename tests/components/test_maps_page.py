@@ -247,17 +247,21 @@ def test_the_hospital_opens_on_its_ward_in_people_against_its_beds():
 
 
 @pytest.mark.parametrize("scenario", [RELAY, TYPED])
-def test_the_copied_script_gives_the_map(scenario):
+def test_the_copied_script_gives_the_map(scenario, figures_shown):
     asked, names = request(scenario, size=3, y_log=True), {}
     exec(act("copy-python", asked).copy, names)
     cells = [float(row["peak_i"] or "nan") for row in download("map", asked)]
-    assert list(names["table"].to_numpy().ravel()) == pytest.approx(cells, nan_ok=True)
+    assert list(names["table"]["peak_i"]) == pytest.approx(cells, nan_ok=True)
+    on_the_page = [finished(view, asked).charts[view] for view in ("map", "diagram")]
+    for figure, drawn in zip(on_the_page, figures_shown[1:], strict=True):
+        assert drawn.layout.meta["summary"] == figure["summary"]
+    np.testing.assert_array_equal(figures_shown[1].data[0].z, on_the_page[0]["data"][0]["z"])
 
 
 SCHOOL = {"r0_nat": 2, "r0_int": 2, "rho": 0, "initial": {"i": 0.001, "s": 0.999}}
 
 
-def test_the_chance_of_fizzling_is_one_over_r0_within_its_error():
+def test_the_chance_of_fizzling_is_one_over_r0_within_its_error(figures_shown):
     along = {"x_path": "r0_nat", "x_low": 2, "x_high": 4, "y_path": "none", "size": 3}
     asked = request(SCHOOL, metric="chance.fizzles", chance_runs=1000, **along)
     rows = download("diagram", asked)
@@ -271,6 +275,7 @@ def test_the_chance_of_fizzling_is_one_over_r0_within_its_error():
     names = {}
     exec(act("copy-python", asked).copy, names)
     assert list(names["table"]["chance.fizzles"]) == [float(r["chance.fizzles"]) for r in rows]
+    assert len(figures_shown) == 2
 
 
 def test_a_start_that_rounds_to_nobody_is_blank_and_not_sure_to_die_out():

@@ -2,7 +2,6 @@
 
 import re
 
-import plotly.graph_objects as go
 import pytest
 from epi_hyst.components.pages.policy import PAGE, rule
 from epi_hyst.components.server.dash_wire import plain
@@ -238,13 +237,11 @@ def test_the_first_page_of_the_briefing_has_no_symbols():
 
 
 @pytest.mark.parametrize("step", ["outcomes", "design", "uncertainty", "compare"])
-def test_copied_python_draws_what_the_page_shows(monkeypatch, step):
+def test_copied_python_draws_what_the_page_shows(figures_shown, step):
     asked = {"step": step, "start": "2027-01-01", "pins": {"'\"; x = 1 #": COVID}}
-    drawn = []
-    monkeypatch.setattr(go.Figure, "show", lambda figure: drawn.append(figure))
     exec(act("copy-python", SHORT, **asked).copy, {})
     chart = next(iter(view("step", SHORT, **asked).charts.values()))
     shown = (chart() if callable(chart) else chart)["data"]
-    assert [list(trace.y) for trace in drawn[0].data if len(trace.y) > 9] == [
+    assert [list(trace.y) for trace in figures_shown[0].data if len(trace.y) > 9] == [
         list(trace["y"]) for trace in shown if len(trace["y"]) > 9
     ]

@@ -133,9 +133,26 @@ def test_a_deep_cycle_stays_on_the_chart():
     assert 10 ** chart["layout"]["xaxis"]["range"][0] < np.nanmin(cycle["x"]) < 1e-7
 
 
-def test_the_copied_script_prints_the_report(capsys):
-    exec(ask("copy-python", CYCLING).copy, {})
-    assert "periodic" in capsys.readouterr().out
+@pytest.mark.parametrize(
+    ("scenario", "options"),
+    [
+        (CYCLING, {"arc": 3, "everywhere": True}),
+        ({"model": "information", "structure": "sis"}, {}),
+        ({"model": "backward"}, {}),
+        ({"model": "custom"}, {"log": True}),
+        ({"rho": 0}, {}),
+    ],
+)
+def test_the_copied_script_draws_the_page(scenario, options, figures_shown, capsys):
+    exec(ask("copy-python", scenario, options).copy, {})
+    replies = [finished(view, scenario, options) for view in ("observed", "lyapunov", "proof")]
+    assert replies[0].text["headline-starts"] in capsys.readouterr().out
+    charts = [chart for reply in replies for chart in reply.charts.values()]
+    assert charts
+    for figure, drawn in zip(charts, figures_shown, strict=True):
+        assert drawn.layout.meta["summary"] == figure["summary"]
+        for theirs, ours in zip(drawn.data, figure["data"], strict=True):
+            np.testing.assert_array_equal(theirs.y, ours["y"])
 
 
 def test_late_reports_void_the_theorem_and_are_set_beside_the_truth():

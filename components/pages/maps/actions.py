@@ -14,7 +14,7 @@ from epi_hyst.models import Scenario
 from epi_hyst.parameters import Choice, Group, Number
 from epi_hyst.plotting.map_outcomes import metric_map
 from epi_hyst.scenario.loading import changed
-from epi_hyst.scenario.script import call, script
+from epi_hyst.scenario.script import drawing_script
 from epi_hyst.text.csv import to_csv
 from epi_hyst.text.numbers import rounded
 from epi_hyst.validation import build, refuse
@@ -38,6 +38,12 @@ from .options import (
 
 Coordinate = Annotated[float | None, Number("Coordinate", low=-1e30, high=1e30)]
 _FORGET_ZOOM = {"unzoomed": None}
+_SCRIPT_IMPORTS = (
+    "import pandas as pd",
+    "from epi_hyst.analysis.chance_metrics import Chance",
+    "from epi_hyst.analysis.maps import Grid, MapAxis",
+    "from epi_hyst.plotting.map_outcomes import metric_diagram, metric_map",
+)
 
 
 class Click(Group):
@@ -193,36 +199,22 @@ def open_in_explore(request: Request) -> Reply:
 
 
 def copy_python(request: Request) -> Reply:
-    settings = settings_for(request.scenario, request.options)
-    if settings.chance:
-        return Reply(copy=_chance_script(request.scenario, settings))
+    scenario = request.scenario
+    settings = settings_for(scenario, request.options)
     lines = [
-        f"{name} = ({axis.path!r}, {_spacing(axis)})" for name, axis in settings.sides().items()
+        "scenario = epi_hyst.load(scenario)",
+        *(f"{name} = {getattr(settings, name)!r}" for name in ("x", "y", "metric", "chance")),
+        "diagram = Grid(scenario, x, None, metric, chance).whole()",
     ]
-    for metric in settings.own_metrics(request.scenario):
-        sweep = f"epi_hyst.sweep(scenario, {', '.join(settings.sides())}, metric={metric!r})"
-        lines += [f"table = {sweep}", "print(table)"]
-    return Reply(copy=script(request.scenario, *lines, imports=("import numpy as np", "")))
-
-
-def _chance_script(scenario: Scenario, settings: Settings) -> str:
-    imports = (
-        "import pandas as pd",
-        "",
-        "from epi_hyst.analysis.chance_metrics import Chance",
-        "from epi_hyst.analysis.maps import Grid, MapAxis",
-    )
-    lines = [
-        *(f"{name} = {getattr(settings, name)!r}" for name in ("x", "y", "chance")),
-        f"grid = Grid(epi_hyst.load(scenario), x, y, {settings.metric!r}, chance)",
-        "table = pd.DataFrame(grid.whole().table())",
-        "print(table)",
-    ]
-    return script(scenario, *lines, imports=imports)
-
-
-def _spacing(axis: MapAxis) -> str:
-    return call("np.geomspace" if axis.log else "np.linspace", axis.low, axis.high, axis.size)
+    figures = [f"metric_diagram(diagram, log={settings.log})"]
+    if settings.y:
+        lines.append("found = Grid(scenario, x, y, metric, chance).whole()")
+        figures.insert(0, f"metric_map(found, contours={settings.contours})")
+    chart = "beds" if scenario.capacities() else "series"
+    own = f"epi_hyst.simulate(scenario).plot({chart!r}, log={settings.log})"
+    table = f"table = pd.DataFrame({'found' if settings.y else 'diagram'}.table())"
+    lines += [table, "print(table)", f"{own}.show()"]
+    return Reply(copy=drawing_script(scenario, lines, figures, _SCRIPT_IMPORTS))
 
 
 def _side_and_value(request: Request, field: str) -> tuple[str, str]:

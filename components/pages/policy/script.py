@@ -1,7 +1,7 @@
 """The step on show as a Python script, for "Copy Python"."""
 
 from epi_hyst.policy.plan import Plan
-from epi_hyst.scenario.script import script, source
+from epi_hyst.scenario.script import drawing_script, source
 
 from ...server.protocol import Request
 from ...ui.pins import pinned
@@ -11,7 +11,6 @@ from .steps import compare, design, tradeoffs
 _IMPORTS = (
     "import datetime",
     "from epi_hyst.plotting import policy as charts, tradeoffs as tradeoff_charts",
-    "from epi_hyst.plotting.notebook import as_plotly",
     "from epi_hyst.policy import chance, tradeoffs",
     "from epi_hyst.policy.design import advise",
     "from epi_hyst.policy.limits import Limits",
@@ -83,12 +82,4 @@ def python_for(request: Request, plan: Plan) -> str:
             "every = [charts.Alternative(project(each), *look) for each, look in plans]",
         ]
         figures = ["charts.comparison_chart(every)"]
-    lines += ["", *(f"as_plotly({figure}).show()" for figure in figures)]
-    used = "\n".join(lines)
-    imports = tuple(line for line in _IMPORTS if _is_needed(line, used))
-    return script(plan.scenario, *lines, imports=imports)
-
-
-def _is_needed(line: str, code: str) -> bool:
-    names = [part.split()[-1] for part in line.partition("import ")[2].split(",") if part]
-    return any(f"{name}{mark}" in code for name in names for mark in ".(")
+    return drawing_script(plan.scenario, lines, figures, _IMPORTS)

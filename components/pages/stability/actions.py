@@ -11,11 +11,11 @@ from epi_hyst.errors import InputError
 from epi_hyst.parameters import Group, Number
 from epi_hyst.scenario.loading import changed
 from epi_hyst.scenario.presets import read_presets
-from epi_hyst.scenario.script import script
 from epi_hyst.text.numbers import rounded
 
 from ...server.protocol import Download, Reply, Request
 from .options import ARC
+from .script import python_for
 from .views import arcs_of
 
 _PROVED = read_presets(Path(__file__).with_name("proved.toml"))
@@ -78,9 +78,4 @@ def download_report(request: Request) -> Reply:
 
 
 def copy_python(request: Request) -> Reply:
-    lines = [
-        "report = epi_hyst.stability(scenario)",
-        'print(report["verdict"])',
-        'print(report["observed"])',
-    ]
-    return Reply(copy=script(request.scenario, *lines))
+    return Reply(copy=python_for(request))

@@ -37,7 +37,7 @@ from epi_hyst.scenario.loading import to_paths
 from epi_hyst.text.numbers import NOT_APPLICABLE, number, percent, told_apart
 
 from ...server.jobs import Job, Progress, Rows, advance
-from ...server.protocol import Reply, Request
+from ...server.protocol import Figure, Reply, Request
 from ...ui import widgets
 from .checklist import STATUS, local_verdict, no_theorem_card, spectrum, theorem_card
 
@@ -60,7 +60,7 @@ _HEADLINES = {
 _MOVING_SIDE = 10
 _WAVES_LISTED = 5
 _NO_PEAKS = "None of the runs drawn has two waves, so there is no map from one peak to the next."
-_SAMPLES = 400
+SAMPLES = 400
 _MOVING_ARCS = 12
 _IGNORED = dict.fromkeys(("stability.everywhere", "pins."))
 
@@ -126,10 +126,8 @@ def observed(request: Request) -> Reply:
 def _settle_more(request: Request, side: int) -> tuple[Starts, Progress]:
     """The starts whose ending is known after one more slice."""
     scenario, everywhere = without_horizon(request.scenario), request.options.everywhere
-    i, s = grid_of_starts(scenario, side, everywhere)
     # Shuffled, so that the part which a drag has time for is spread over the whole grid.
-    order = np.random.default_rng(0).permutation(len(i))
-    i, s = i[order], s[order]
+    i, s = grid_of_starts(scenario, side, everywhere, shuffled=True)
 
     def compute(start: int, stop: int) -> Rows:
         return endings(scenario, scenario.starting_at(i[start:stop], s[start:stop]))
@@ -261,13 +259,18 @@ def _family(request: Request) -> Reply:
     return Reply(charts=charts, text=text, rough=request.moving, ignores=_IGNORED)
 
 
-def _single(scenario: Scenario) -> Reply:
+def single_lyapunov(scenario: Scenario) -> Figure | None:
     trajectory = bounded_trace(scenario)
-    t = trajectory.sample_times(_SAMPLES)
+    t = trajectory.sample_times(SAMPLES)
     v = fading_memory.lyapunov(trajectory, t)
     if v is None or np.isfinite(v).sum() < 2:
+        return None
+    return single_function(t, v, scenario.time_unit)
+
+
+def _single(scenario: Scenario) -> Reply:
+    if not (chart := single_lyapunov(scenario)):
         return _nothing(scenario)
-    chart = single_function(t, v, scenario.time_unit)
     text = {"no-lyapunov": "", "lyapunov-remark": chart["summary"]}
     return Reply(charts={"height": chart}, text=text, ignores=_IGNORED)
 
