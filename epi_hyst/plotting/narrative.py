@@ -15,6 +15,8 @@ _ALIKE = 1.001
 _MOST_PAIRS = 4
 # Of its peak. An outbreak that is above this at the horizon is not over.
 _STILL_GOING = 0.01
+# A run has not been seen to settle if, in this last part, it strays so far from where it will rest.
+_LAST_PART, _FAR_FROM_REST = 0.15, 0.25
 
 
 def story(sampled: SampledRun) -> str:
@@ -42,6 +44,9 @@ def _course(sampled: SampledRun) -> str:
         # With no births, that can be centuries later.
         level = f", is at {sampled.amount(summary['final_i'])} when the run ends"
         return f"{opening}{level * (time < scenario.horizon)}, and dies out only later."
+    if sampled.attractor["kind"] == "endemic" and not _is_near_rest(sampled):
+        going_on = ", is still changing when the run ends" * (time < scenario.horizon)
+        return f"{opening}{going_on}, and only later {ending(sampled)}."
     if summary["attractor"]:
         return f"{opening}, then {ending(sampled)}."
     return f"{opening}." if time == scenario.horizon else f"{opening}, and {ending(sampled)}."
@@ -165,6 +170,12 @@ def _share_to_watch(sampled: SampledRun) -> str:
         if everyone > 1:
             return f", such as {model.infected} / {everyone:.10g}"
     return ", from 0 to 1"
+
+
+def _is_near_rest(sampled: SampledRun) -> bool:
+    path, level = sampled.path, sampled.attractor["i"]
+    late = path["i"][path["t"] >= (1 - _LAST_PART) * sampled.scenario.horizon]
+    return bool(np.all(np.abs(late - level) <= _FAR_FROM_REST * abs(level)))
 
 
 def _earlier_waves(sampled: SampledRun) -> bool:

@@ -244,6 +244,12 @@ def test_the_vaccination_model_does_not_speak_of_measures(ask):
     [
         ({"model": "hospital"}, "days, is at 0.17% when the run ends, and dies out only later."),
         ({"rho": 0, "horizon": 3}, "after 3 infectious periods, and dies out only later."),
+        (
+            {"density": {"shape": "relay", "i_int": 0.0405}, "horizon": 70},
+            "is still changing when the run ends, and only later settles at 2.9%",
+        ),
+        ({"horizon": 3}, "after 3 infectious periods, and only later settles at 2.1%"),
+        ({}, "after 8.1 infectious periods, then settles at 2.1%"),
         ({"rho": 0}, "after 7.7 infectious periods, then dies out."),
     ],
 )
