@@ -95,7 +95,7 @@ def _step(request: Request, place: Place, stops: list[tuple[str, int]]) -> html.
             html.Div(_results(place), className="lesson-showing"),
             _explanation(place),
         ],
-        className="lesson-step",
+        className="lesson-step answered" if place.answer else "lesson-step",
         key=f"{place.name} {place.options.step}",
     )
 
