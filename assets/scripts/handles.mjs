@@ -3,7 +3,7 @@
 
 import { hold, slideTo } from "./controls.mjs";
 import { all, delegate } from "./dom.mjs";
-import { axisOf } from "./plotly-internals.mjs";
+import { axisOf, hoverBeneath } from "./plotly-internals.mjs";
 import { bus, state } from "./state.mjs";
 
 const DIGITS = 3;
@@ -159,5 +159,12 @@ function grab(pressed, down) {
 
 export function startHandles() {
   delegate("pointerdown", ".handle", grab);
+  // A curve often runs along a threshold, and has to be readable there too.
+  /** @param {HTMLElement} _ @param {MouseEvent} event */
+  const read = (_, event) => event.buttons || hoverBeneath(event);
+  /** @param {HTMLElement} element */
+  const stopReading = (element) => Plotly.Fx.unhover(/** @type {Plot} */ (element.parentElement));
+  delegate("mousemove", ".handle", read);
+  for (const type of ["mouseout", "pointerdown"]) delegate(type, ".handle", stopReading);
   bus.addEventListener("change", () => all(".plot").forEach(placeHandles));
 }

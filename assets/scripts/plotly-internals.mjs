@@ -52,6 +52,15 @@ export function drawingOf(plot) {
 export const isMainPanel = (target) => Boolean(target.closest(".nsewdrag[data-subplot=xy]"));
 
 /**
+ * Has the chart read out a place that something of ours covers.
+ * @param {MouseEvent} event
+ */
+export function hoverBeneath({ clientX, clientY }) {
+  const panel = document.elementsFromPoint(clientX, clientY).find((e) => e.matches(".nsewdrag"));
+  panel?.dispatchEvent(new MouseEvent("mousemove", { clientX, clientY }));
+}
+
+/**
  * The group that holds the labels under the pointer.
  * @param {Element} plot
  * @returns {SVGGElement | null}

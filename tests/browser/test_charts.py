@@ -160,6 +160,17 @@ def drag_within_the_axes(dashboard, plots, path, positions):
     assert set(zip(low, high, strict=True)) - before
 
 
+def test_a_curve_can_be_read_where_it_runs_along_a_threshold(dashboard):
+    page, (x, y) = dashboard.open().page, dashboard.pixel("series", 50, 0.0205)
+    assert (
+        page.evaluate("([x, y]) => document.elementFromPoint(x, y).className", [x, y]) == "handle"
+    )
+    page.mouse.move(x, y, steps=2)
+    expect(page.locator("#series .hovertext")).to_contain_text("This run")
+    page.mouse.move(0, 0)
+    expect(page.locator("#series .hovertext")).to_have_count(0)
+
+
 def test_a_chart_of_another_scenario_has_no_handles(dashboard):
     assert dashboard.open("gallery").charts()
     assert dashboard.page.locator(".handle").count() == 0
