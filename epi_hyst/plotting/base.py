@@ -29,6 +29,7 @@ SUSCEPTIBLE_TITLE = "Susceptible, S"
 _LEAST_POWER_IN_FULL = -4
 # The number of the axes that run from 0 to 1 over the first panel, and that no zoom moves.
 _FIXED = 9
+_CLEAR = "rgba(0,0,0,0)"
 _BREAK = np.array([np.nan])
 
 
@@ -56,7 +57,7 @@ def figure(summary: str, traces: Iterable[Trace], x: Axis, y: Axis, **layout: An
             "font": {"family": FONT, "size": 11, "color": palette.INK},
             "paper_bgcolor": palette.SURFACE,
             # Or one panel's background could cover what another has drawn.
-            "plot_bgcolor": "rgba(0,0,0,0)",
+            "plot_bgcolor": _CLEAR,
             "margin": {"l": 56, "r": 14, "t": 8, "b": 38},
             "legend": {
                 "orientation": "h",
@@ -64,6 +65,7 @@ def figure(summary: str, traces: Iterable[Trace], x: Axis, y: Axis, **layout: An
                 "y": 1,
                 "yanchor": "bottom",
                 "traceorder": "normal",
+                "bgcolor": _CLEAR,
             },
             "hovermode": "closest",
             "hoverlabel": {"bgcolor": palette.SURFACE, "font": {"color": palette.INK}},

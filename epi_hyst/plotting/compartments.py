@@ -33,6 +33,7 @@ _ALIKE = (1 / 5, 4)
 _MOST_IN_LEGEND = 12
 _LONGEST_TITLE = 16
 _GAP = 0.06
+_PIXELS_A_LETTER = 6
 
 
 def compartment_colours(scenario: Scenario) -> dict[str, str]:
@@ -88,14 +89,18 @@ def beds(sampled: SampledRun) -> Figure:
         label, patients = scenario.plain_names[name], people * path[OWN + name]
         traces += [
             line([0, end], [limit] * 2, "", colour[name], width=1.2, dash=dash),
-            labels_at_right([limit], [counted(limit, "bed")], "top left")
+            labels_at_right([limit], [f" {counted(limit, 'bed')}"], "middle right")
             | {"textfont": {"color": colour[name]}},
             main_curve(line(path["t"], patients, label, colour[name], dash=dash), peak="y"),
         ]
     room = 1.08 * max(scenario.capacities().values())
     whole: dict[str, Any] = {"tickformat": ",~r", "hoverformat": ",.0f"}
     y = Variable("", "Patients", False).axis([0, room], *(trace["y"] for trace in traces), **whole)
-    return figure(bed_use(sampled), traces, time_axis(scenario), y)
+    chart = figure(bed_use(sampled), traces, time_axis(scenario), y)
+    # The limits are named beside the panel, as waves can cross the whole of their lines.
+    longest = max(len(counted(limit, "bed")) for limit in scenario.capacities().values())
+    chart["layout"]["margin"]["r"] += _PIXELS_A_LETTER * longest
+    return chart
 
 
 def dated_changes(scenario: Scenario, y: Axis) -> list[Trace]:

@@ -46,7 +46,8 @@ def _mean(column: str, show: Callable[[float, int], str]) -> Callable[[SampledRu
 
     def value(sampled: SampledRun) -> str:
         mean = sampled.run.long_run_means().get(column, np.nan)
-        return show(mean, 3)
+        # The response is a sum of terms up to 1, so it keeps no digits this far below them.
+        return show(mean if column in ("i", "s") else round(mean, 13), 3)
 
     return value
 

@@ -71,9 +71,10 @@ def long_run_chart(runs: LongRuns, log: bool) -> Figure:
     seen = np.append(seen[np.isfinite(seen)], [run.high for run in runs.others])
     low, high = infected_span(seen, log)
     span = (max(low, high / 10**_MOST_DECADES) if log else min(low, seen.min()), high)
+    name = "Other starts, cut off at the top" if np.any(others[1] > high) else "Other starts"
     traces = [
         band([2 * end / 3, end], *span, "", palette.REFERENCE),
-        line(*others, "Other starts", palette.REFERENCE, width=0.7, opacity=0.6),
+        line(*others, name, palette.REFERENCE, width=0.7, opacity=0.6),
         line(*own, "This run", palette.INFECTED, width=1.6),
         line(*at_once, "Figures seen at once", palette.MEASURES, dash="dot"),
     ]

@@ -25,6 +25,8 @@ from .base import (
 from .narrative import story
 from .portrait import threshold_handles
 
+# An output that moves less than this is shown against its whole range.
+_NO_CHANGE = 1e-9
 _SHADING_AXIS: dict[str, Any] = {
     "overlaying": "y",
     "side": "right",
@@ -58,6 +60,8 @@ def series(
         panel.append(main_curve(curve, "y" if is_first else None))
         traces += [trace | {"yaxis": yaxis} for trace in panel]
     values = every[output.column]
+    if scenario.memory and np.ptp(values) < _NO_CHANGE:
+        values = scenario.output_at(np.arange(2))
     tracks = [{"x": "t", "y": c, "yaxis": f"yaxis{y[1:]}"} for c, (y, _) in panels.items()]
     return figure(
         story(sampled),

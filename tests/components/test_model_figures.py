@@ -7,6 +7,7 @@ import epi_hyst
 from epi_hyst.analysis.basins import DIES_OUT, PERSISTS, strips
 from epi_hyst.analysis.bifurcation import FLOOR, endemic_branch, slow_sweep
 from epi_hyst.analysis.sampled_run import SampledRun
+from epi_hyst.plotting.headlines import headlines
 from epi_hyst.plotting.narrative import story
 from epi_hyst.plotting.run_charts import run_charts
 from epi_hyst.scenario.loading import changed
@@ -77,6 +78,13 @@ def test_the_sentence_does_not_mislead(fields, said, unsaid):
     sentence = story(SampledRun(epi_hyst.load(fields)))
     assert said in sentence
     assert unsaid not in sentence
+
+
+def test_a_response_that_never_comes_is_nought_on_its_whole_axis():
+    sampled = SampledRun(epi_hyst.load({"model": "vaccination", "density": {"i_int": 1}}))
+    shown = {line.label: line.value(sampled) for line in headlines(sampled.scenario).values()}
+    assert shown["Long-run mean of v"] == "0"
+    assert run_charts(sampled)["series"]()["layout"]["yaxis3"]["range"] == [-0.1, 1.1]
 
 
 def test_both_ends_of_a_cycle_are_percentages_however_deep_its_trough():

@@ -127,6 +127,12 @@ def test_a_bound_that_is_out_of_reach_is_folded_away(scenario, is_far):
     assert words(beside.children[1]).startswith("Go by the simul" if is_far else "To be proved")
 
 
+@pytest.mark.parametrize("log", [False, True])
+def test_the_legend_says_when_other_starts_leave_the_chart(log):
+    chart = finished("observed", {"model": "custom"}, {"log": log}).charts["long-runs"]
+    assert chart["data"][1]["name"] == "Other starts" + ", cut off at the top" * (not log)
+
+
 def test_a_deep_cycle_stays_on_the_chart():
     chart = finished("observed", {"model": "vaccination"}).charts["paths"]
     (cycle,) = (trace for trace in chart["data"] if trace["name"] == "Cycle")

@@ -28,7 +28,8 @@ _CAPTIONS = {
         "Followed for longer",
         "This run for several times the time shown, beside the same model from other starts. The "
         "shaded last third is what the table describes. Under reports, the dotted line is the "
-        "same rule if it saw the truth at once: any difference comes from the reports.",
+        "same rule if it saw the truth at once: any difference comes from the reports. A log axis "
+        "has room for the first waves of the largest starts.",
     ),
     "peaks": (
         "From one peak to the next (return map)",
