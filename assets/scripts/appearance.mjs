@@ -12,7 +12,7 @@ const PRESENTED_LEGEND = 0.82;
 
 const NARROW_PX = 400;
 // Plotly lets a legend use the left margin only if it starts both left of the panel and above it.
-const OVER_THE_MARGIN = { x: -0.2, xanchor: "left", y: 1.03, bgcolor: "rgba(0,0,0,0)" };
+const OVER_THE_MARGIN = { x: -0.2, xanchor: "left", y: 1.03 };
 
 const modes = {
   dark: matchMedia("(prefers-color-scheme: dark)").matches,
@@ -75,5 +75,7 @@ export function dressed(value, key, parentKey) {
   if (typeof value === "string") return (modes.dark && darkColours[value]) || value;
   if (!modes.present || typeof value !== "number") return value;
   if (key === "width" && parentKey === "line") return value * PRESENTED_LINES * pageType;
-  return key === "size" || parentKey === "margin" ? value * PRESENTED_TYPE * pageType : value;
+  // The size of contours is their step, in the data's units.
+  const isInPixels = (key === "size" && parentKey !== "contours") || parentKey === "margin";
+  return isInPixels ? value * PRESENTED_TYPE * pageType : value;
 }

@@ -41,7 +41,7 @@ export async function openPage(address) {
     link.setAttribute("aria-current", "page");
     document.getElementById("manual").href = link.dataset.manual;
   }
-  if (!reply.page) return;
+  if (!reply.page) return document.getElementById("page").setAttribute("aria-busy", false);
 
   Object.assign(state, { page: reply.page, query: reply.query });
   accept(reply.query);

@@ -16,6 +16,7 @@ _THIS_COMPUTER = (
     "start the dashboard with “epi-hyst serve --host 0.0.0.0”, open the address that it prints "
     "for other devices, and copy the link there."
 )
+_WITHOUT_DATA = "Data never go into a link, so this one opens the page empty."
 _THIS_NETWORK = "This link opens only on the same network, while the dashboard is running."
 
 
@@ -46,7 +47,7 @@ def _share(request: Request) -> Reply:
         own.pop(f"{page.name}.{name}", None)
     paths = {**to_paths(request.scenario), **request.travelling(), **own}
     link = request.root + compact_link(page.path, paths).removeprefix("./")
-    notes = [_reach(request.root)]
+    notes = [_WITHOUT_DATA] * page.private_options + [_reach(request.root)]
     try:
         code = segno.make_qr(link, error="L").svg_data_uri(light="#fff", omitsize=True)
     except segno.DataOverflowError:

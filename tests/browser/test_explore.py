@@ -81,6 +81,7 @@ def test_bad_input_is_explained_beside_its_control(dashboard, path, text, cause)
 def test_a_broken_link_says_why_and_offers_the_rest(dashboard):
     dashboard.open("?r0_nta=3&r0_int=1.1")
     assert "r0_nat" in dashboard.text("page")
+    expect(dashboard.page.locator("#page")).to_have_attribute("aria-busy", "false")
     assert dashboard.page.locator(".plot").count() == 0
     dashboard.page.get_by_role("link", name="Open the rest of it").click()
     expect(dashboard.field("r0_int")).to_have_value("1.1")

@@ -44,9 +44,26 @@ def test_present_fills_a_projector_and_keeps_copy_link(visit, size):
     for box in boxes:
         assert 0.5 * height < box["height"] < height - box["y"]
     dashboard.press("Copy link")
-    expect(dashboard.page.locator("#copy-code")).to_be_in_viewport(ratio=1)
+    for part in ("code", "close"):
+        assert dashboard.page.locator(f"#copy-{part}").evaluate(IS_IN_VIEW)
     dashboard.press("Close").press("Charts only")
     assert sum(plot.bounding_box()["width"] for plot in dashboard.charts()[:2]) > 0.9 * width
+
+
+def test_present_leaves_a_maps_contours_at_their_levels(dashboard):
+    def contours():
+        return dashboard.page.evaluate("map.data.find((trace) => trace.contours).contours")
+
+    dashboard.open("maps")
+    plain = contours()
+    dashboard.press("Present")
+    assert contours()["labelfont"]["size"] > plain["labelfont"]["size"]
+    assert contours()["size"] == plain["size"] == 0.02
+
+
+def test_a_link_from_data_says_that_it_holds_none(dashboard):
+    dashboard.open("data").press("Present").press("Copy link")
+    assert dashboard.text("copy-note").startswith("Data never go into a link")
 
 
 def test_a_warning_leaves_a_presented_chart_its_axis(dashboard):
@@ -117,6 +134,20 @@ def test_a_peak_stays_in_view_under_a_finger(phone):
     assert top < peak < held
     refitted, peak, _ = drawn_peaks(touch("End"), chart)
     assert peak < refitted < held
+
+
+def test_the_reason_comes_into_view_with_an_answer(phone):
+    phone.open("learn?learn.lesson=7-three-memories").page.tap("#answer-1")
+    assert phone.settle().page.locator("#why").evaluate(IS_IN_VIEW)
+
+
+def test_the_numbers_of_beds_stand_clear_of_the_waves(phone):
+    chart = phone.open("?model=hospital").page.locator("#beds")
+    edge, _ = phone.pixel("beds", 540, 0)
+    box, names = chart.bounding_box(), chart.locator(".textpoint text").all()
+    assert [name.text_content().strip() for name in names] == ["800 beds", "150 beds"]
+    for name in (name.bounding_box() for name in names):
+        assert edge - 1 < name["x"] < box["x"] + box["width"] - name["width"]
 
 
 def test_a_long_legend_has_columns_on_a_phone(phone):
