@@ -28,6 +28,7 @@ DAYS_BEYOND = 90
 MOST_STAGES = 3
 SPREAD: Number = Spread.__metadata__[0]  # type: ignore[attr-defined]
 
+_ANYONE = 1e-15
 _TOLERANCE = 1e-7
 _MAX_TRIAL_STEPS, _STEPS_PER_REPORT = 10_000, 10
 
@@ -306,6 +307,17 @@ class Plan:
         ]
         new = {"shape": "tiers", "tiers": tiers} if count > 1 else {"shape": "relay", **tiers[0]}
         return dataclasses.replace(self, scenario=load(self.scenario.to_dict() | {"density": new}))
+
+    def always_on(self) -> Self:
+        """With measures from the first moment at which anyone is infectious, and never lifted."""
+        changes: dict[str, Any] = {"density.shape": "relay", "initial.relays": "on"}
+        changes |= {"density.i_nat": 0, "density.i_int": _ANYONE}
+        # A first figure of 0, as cases and patients often give, would lift them at once.
+        if self.signals:
+            changes["signal"] = "infected"
+        if self.scenario.reports:
+            changes |= {"reports.delay": 0, "reports.review": 1, "reports.confirm_on": 1}
+        return self.with_stages(1).changing(changes)
 
     def _read_out(self, stop: float, start: float) -> tuple[float, float]:
         """Three digits each, and still apart."""

@@ -45,6 +45,8 @@ class Occupancy(NamedTuple):
     days_over: float
     today: int
     """The patients."""
+    spells_over: tuple[tuple[float, float], ...] = ()
+    """The days on which each shortage begins and ends."""
 
     @property
     def needed(self) -> int:
@@ -95,6 +97,15 @@ class Projection:
     @property
     def fullest(self) -> Occupancy:
         return max(self.occupancy, key=lambda each: each.load)
+
+    @property
+    def days_over(self) -> float:
+        """On which any kind of bed is short."""
+        total, counted_until = 0.0, -math.inf
+        for start, end in sorted(spell for each in self.occupancy for spell in each.spells_over):
+            total += max(end - max(start, counted_until), 0)
+            counted_until = max(end, counted_until)
+        return total
 
 
 class Headroom(NamedTuple):
@@ -200,20 +211,22 @@ def _occupancy(
         return plan.compartments(columns)[ward.compartment]
 
     time, peak = _peak(trajectory, ahead, filling)
-    over = 0.0
+    spells = np.empty((0, 2))
     if peak > ward.capacity:
         known = ahead
         if filling(ahead).max() <= ward.capacity:
             known = trajectory.at(np.union1d(ahead["t"], time))
         rises, falls = _passages(trajectory, known, filling, ward.capacity)
-        over = falls.sum() + (len(rises) > len(falls)) * trajectory.span[1] - rises.sum()
+        ends = np.append(falls, trajectory.span[1])[: len(rises)]
+        spells = plan.days(np.column_stack([rises, ends]))
     return Occupancy(
         ward,
         patients=ward.everyone * filling(path),
         load=peak / ward.capacity,
         peak_day=plan.days(time),
-        days_over=plan.days(float(over)),
+        days_over=float(np.diff(spells).sum()),
         today=round(ward.everyone * filling(ahead)[0]),
+        spells_over=tuple((start, end) for start, end in spells.tolist()),
     )
 
 

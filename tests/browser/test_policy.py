@@ -176,7 +176,9 @@ def test_a_click_on_the_front_or_the_map_chooses_thresholds(dashboard):
 @pytest.mark.parametrize("remedy", ["Try stronger measures", "Try more beds"])
 def test_an_impossible_limit_offers_what_would_do(dashboard, remedy):
     dashboard.open(f"{SHORT}&policy.step=design").type("r0_int", 1.8).type("real.beds", 100)
-    assert "No rule keeps hospitals within 100 ward beds" in dashboard.text("advice")
+    assert "No rule on reported cases keeps hospitals within 100 ward beds" in dashboard.text(
+        "advice"
+    )
     assert dashboard.press(remedy).press("Use this rule").text("outcome-over-w") == "0"
 
 

@@ -282,6 +282,7 @@ def test_counts_are_fitted_in_slices_and_the_link_has_none_of_the_file(fitted):
         "69",
         "900",
     )
+    assert paths["policy.unseen_beds"] == paths["policy.unseen_icu_beds"] == "true"
     assert "Secret" not in query
     assert "mine" not in query
 

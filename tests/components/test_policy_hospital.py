@@ -42,6 +42,8 @@ def test_the_page_opens_on_the_weekly_rule_with_no_warning():
             {"icu_beds": 60},
             "Hospitals are over .* 78 intensive-care beds on day 60 and have 60. There is no head",
         ),
+        # The ward is short for 62 days and intensive care for 68, which only partly overlap.
+        ({"beds": 300, "icu_beds": 50}, "Hospitals are over capacity for 94 days"),
         ({"horizon": 30, "density.i_int": 0.5}, "Hospitals stay .* run out within 90 days after"),
         ({"r0_nat": 0.9}, "Hospitals cope, .* even with 28 more days of delay. Measures never"),
     ],
@@ -186,11 +188,20 @@ def test_a_staged_search_shows_its_progress():
 
 def test_a_plan_from_data_says_what_it_takes_on_trust_until_the_beds_are_typed():
     options = {"fit_test": "failed", "guessed_beds": 1e4, "guessed_icu_beds": 150}
+    options |= {"unseen_icu_beds": True}
     first_page = next(replies("step", ONWARD, step="briefing", **options)).data["briefing"]["text"]
     for said in (words(view("summary", ONWARD, **options)), first_page.partition("</section>")[0]):
         assert re.search("infecting 0.7 others.* assumes 2.2 without.* did not predict", said)
         assert "The 10,000 ward beds are a guess" in said
+        assert "no count of patients in intensive-care beds." in said
     assert "a guess" not in words(view("summary", changed(ONWARD, {"beds": 9000}), **options))
+
+
+def test_a_failed_design_names_its_signal_and_what_measures_could_do():
+    late = changed(BRIEF, {"initial.i": 0.005, "initial.s": 0.995, "beds": 100})
+    reply = view("step", late, step="design", margin=0)
+    assert "No rule on reported cases keeps hospitals within 100 ward beds" in words(reply)
+    assert re.search(r"always on, they would need 8[78]\.\d% of", words(reply))
 
 
 def test_a_stop_that_no_report_can_show_is_a_warning():

@@ -5,7 +5,7 @@ import pytest
 
 import epi_hyst
 from epi_hyst.policy.examples import DISEASES, RULES, with_example
-from epi_hyst.policy.plan import plan_for
+from epi_hyst.policy.plan import SIGNALS, plan_for
 from epi_hyst.policy.projection import headroom, project
 from epi_hyst.scenario.loading import changed
 from tests.policy.scenarios import COVID, FITTED, FLU, WEEKLY, from_today
@@ -59,9 +59,19 @@ def test_wards_agree_with_counting_on_a_fine_grid(scenario, today):
         assert each.days_over == pytest.approx((patients > each.ward.beds).sum() * step, abs=0.05)
         assert each.days_over > 0
         assert each.today == round(patients[0])
+    either = (scenario.beds < 1e6 * fine.W) | (scenario.icu_beds < 1e6 * fine.C)
+    assert found.days_over == pytest.approx(either.sum() * step, abs=0.05)
     assert found.deaths == pytest.approx(1e6 * np.ptp(fine.D), abs=2)
     assert found.days_under_measures == pytest.approx(np.trapezoid(fine.p, fine.t), abs=0.1)
     assert found.starts == (np.diff(fine.p) > 0).sum()
+
+
+@pytest.mark.parametrize("signal", SIGNALS)
+@pytest.mark.parametrize("start", [{}, {"initial.i": 0, "initial.e": 1e-4}], ids=["ill", "exposed"])
+def test_always_on_is_on_whatever_the_first_figure(signal, start):
+    found = project(plan_for(changed(WEEKLY, {"signal": signal, **start})).always_on())
+    # With nobody infectious at first, it takes a report and the lag of 2 days.
+    assert found.days_under_measures == pytest.approx(540 - 3 * bool(start))
 
 
 @pytest.mark.parametrize("population", [7, 12_345, 59_236_213])

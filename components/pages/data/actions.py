@@ -38,6 +38,8 @@ _FORGOTTEN = {
     ),
     "second": ("second", "susceptible", "kind"),
 }
+# The series that count the patients in each kind of bed.
+_COUNTED_BY = {"beds": {"W", "ward"}, "icu_beds": {"C", "icu"}}
 
 
 class Target(Group):
@@ -147,8 +149,9 @@ def plan_from_here(request: Request) -> Reply:
     options = request.options
     fit, beds = outbreak.finished(request), {n: options.count(n) for n in ("beds", "icu_beds")}
     plan = onward(fit, **beds)
-    extra = {"policy.fit": plan.uncertainty.to_text(), "policy.step": "design"}
+    extra: dict[str, Any] = {"policy.fit": plan.uncertainty.to_text(), "policy.step": "design"}
     extra |= {f"policy.guessed_{n}": getattr(plan.scenario, n) for n in beds if not beds[n]}
+    extra |= {f"policy.unseen_{n}": True for n in beds if not _COUNTED_BY[n] & fit.series.keys()}
     if not (fit.held_out and fit.held_out.beats_trend):
         extra["policy.fit_test"] = "failed" if fit.held_out else "none"
     extra |= {"policy.start": plan.start} if plan.start else {}

@@ -83,6 +83,8 @@ class Options(Group):
     guessed_beds: Annotated[float | None, _BEDS] = None
     """What Data filled in when nobody said. The page warns for as long as that is in use."""
     guessed_icu_beds: Annotated[float | None, _BEDS] = None
+    unseen_beds: Annotated[bool, Flag("Ward patients were not in the data")] = False
+    unseen_icu_beds: Annotated[bool, Flag("Intensive-care patients were not in the data")] = False
     draws: Annotated[int, Number("Draws", whole=True, low=500, high=2000)] = 500
     seed: Annotated[int, SEED] = 0
 

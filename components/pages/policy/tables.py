@@ -135,7 +135,8 @@ def inputs(plan: Plan, grouped: bool = True) -> dict[str, str]:
         kind = kinds[change.path]
         if plan.path_now(change.path) != change.path:
             rows |= _input(f"{kind.label}, at the start", kind, getattr(scenario, change.path))
-        rows |= _input(f"{kind.label}, from {plan.when(change.at)}", kind, change.value)
+        day = round(change.at) if plan.start else change.at  # the nearest date, as on Data
+        rows |= _input(f"{kind.label}, from {plan.when(day)}", kind, change.value)
     return rows
 
 

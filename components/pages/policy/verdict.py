@@ -56,7 +56,7 @@ def about_beds(found: Projection) -> str:
             for each in found.occupancy
             if each.load > 1
         ]
-        over = counted(max(each.days_over for each in found.occupancy), "day")
+        over = counted(found.days_over, "day")
         return (
             f"Hospitals are over capacity for {over}: they need {', and '.join(short)}. "
             "There is no headroom, even with no more delay."
@@ -137,6 +137,11 @@ def cautions_from_data(plan: Plan, options: Options) -> dict[str, Caution]:
     if guessed:
         message = f"The {' and '.join(guessed)} are a guess from the population, not your figures."
         said["guessed"] = Caution(message)
+    if unseen := [f"{w.noun}s" for w in plan.wards if getattr(options, f"unseen_{w.path}", False)]:
+        said["unseen"] = Caution(
+            f"The data had no count of patients in {' or '.join(unseen)}. Their numbers rest on "
+            "assumed shares and stays, and the band of the fit leaves that doubt out."
+        )
     return said
 
 
@@ -255,7 +260,7 @@ def main_assumptions(plan: Plan) -> list[str]:
         )
         said.append(f"From {plan.when(change.at)}, “{kind.label}” is {value.strip()}.")
     if plan.today:
-        said.append(f"Up to {plan.when(plan.today)} the curves are fitted to data.")
+        said.append(f"Up to {plan.when(plan.today)} the model is fitted to data.")
     else:
         infected = number(plan.population * plan.ill_at_start["i"])
         imports = plan.population * getattr(plan.scenario, "imports", 0)

@@ -141,7 +141,8 @@ def propose(plan: Plan, options: Options, advice: Advice) -> Proposal:
     if advice.pairs is None:
         remedies = [_remedy(plan, limits, remedy) for remedy in advice.remedies]
         remedies.sort(key=lambda remedy: remedy[1] is None)
-        return Proposal(_failure(plan, limits, advice), tests, notes, remedies=remedies)
+        findings = [*tests, *_if_always_on(plan, limits, advice)]
+        return Proposal(_failure(plan, limits, advice), findings, notes, remedies=remedies)
 
     chosen = plan.changing(plan.thresholds(advice.pairs))
     found = project(chosen)
@@ -189,6 +190,11 @@ def side_by_side(plan: Plan, best: Alternative) -> Table:
 
 def allowed_beds(plan: Plan, limits: Limits) -> str:
     return " and ".join(counted(w.beds * limits.max_load, w.noun, 3) for w in plan.wards)
+
+
+def no_rule(plan: Plan) -> str:
+    """A search tries only the signal that is watched now."""
+    return f"No rule on {plan.signal}" if plan.signals else "No rule"
 
 
 def _shown(plan: Plan, said: Proposal) -> list[Any]:
@@ -241,12 +247,21 @@ def _tests_passed(plan: Plan, options: Options, limits: Limits, advice: Advice) 
 
 
 def _failure(plan: Plan, limits: Limits, advice: Advice) -> str:
-    said = f"No rule keeps hospitals within {allowed_beds(plan, limits)}"
+    said = f"{no_rule(plan)} keeps hospitals within {allowed_beds(plan, limits)}"
     if advice.load is not None and advice.load > limits.max_load:
         lowest = counted(whole_beds(advice.load * plan.wards[0].beds), "bed")
         need = lowest if len(plan.wards) == 1 else f"{percent(advice.load, 3)} of the beds"
         return f"{said}. At best, they need {need}."
     return f"{said} and meets your other limits."
+
+
+def _if_always_on(plan: Plan, limits: Limits, advice: Advice) -> Iterator[str]:
+    """Or "at best" would be taken for the most that measures can do."""
+    if advice.load is None or advice.load <= limits.max_load or not plan.scenario.reports:
+        return
+    if (load := project(plan.always_on()).fullest.load) <= limits.max_load:
+        others = " Trade-offs tries the other signals." * bool(plan.signals)
+        yield f"With measures always on, they would need {percent(load, 3)} of the beds.{others}"
 
 
 def _remedy(plan: Plan, limits: Limits, remedy: Remedy) -> tuple[str, html.Button | None]:
@@ -307,7 +322,4 @@ def _distinct(plan: Plan, other: Alternative) -> list[Alternative]:
 
 def _always_on(plan: Plan) -> Alternative:
     """The most that measures of this strength can do."""
-    always = plan.with_stages(1).changing(
-        {"density.shape": "relay", "density.i_nat": 0, "density.i_int": 1, "initial.relays": "on"}
-    )
-    return Alternative(project(always), "Always on", palette.MEASURES, "dash")
+    return Alternative(project(plan.always_on()), "Always on", palette.MEASURES, "dash")

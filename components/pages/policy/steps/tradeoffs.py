@@ -21,7 +21,7 @@ from ....server.protocol import Reply, Request
 from ....server.searches import advance_search
 from ....ui import widgets
 from ..options import Options, limits_of
-from .design import allowed_beds, limit_controls, obstacle
+from .design import allowed_beds, limit_controls, no_rule, obstacle
 
 CAPTIONS = {
     "delay": (
@@ -109,7 +109,7 @@ def view(request: Request, plan: Plan) -> Reply:
     said: list[Any] = [html.Span(note) for note in notes(plan, request.options)]
     if "best" in found and not found["best"].pairs:
         said += [
-            html.Span("No rule meets your limits."),
+            html.Span(f"{no_rule(plan)} meets your limits."),
             widgets.button("See what would", "go", {"step": "design"}),
         ]
     notices = [html.Div(said, className="caution")] * bool(said)
@@ -174,10 +174,10 @@ def _days(choice: Choice) -> str:
 def _about_delay(plan: Plan, choices: list[Choice]) -> str:
     possible = [choice for choice in choices if choice.pairs]
     if not possible:
-        return "No rule will do, however fresh the figures are."
+        return f"{no_rule(plan)} will do, however fresh the figures are."
     said = []
     if (slope := tradeoffs.cost_per_day(choices)) is not None:
-        cost = f"costs {counted(slope, 'day')} under measures on average"
+        cost = f"costs {counted(slope, 'day')} under measures, by the trend"
         cost = cost if slope > 0.05 else "makes little difference"
         said.append(f"Up to {counted(possible[-1].value, 'day')}, each day of delay {cost}.")
     own = plan.with_reports().scenario.reports.delay * plan.report_days
@@ -228,7 +228,7 @@ def _about_front(plan: Plan, limits: Limits, own: Choice, choices: list[Choice])
             if choices
             else ""
         )
-        return f"No rule stays within {beds} and meets your other limits.{lowest}"
+        return f"{no_rule(plan)} stays within {beds} and meets your other limits.{lowest}"
     if own.days < _NO_DAYS:
         return f"The peak stays within {beds} with no measures."
     return f"Staying within {beds} takes {_days(own)} under measures."
