@@ -65,7 +65,7 @@ def test_each_ambiguity_is_asked_and_one_click_answers_it(dashboard):
     assert "several rows for one date" in dashboard.press("01 February 2024").text("read-question")
 
     preview = dashboard.press("Keep North").text("preview")
-    assert "2 rows from 2024-02-01 to 2024-02-02, 4 dropped" in preview
+    assert "2 rows from 2024-02-01 to 2024-02-02, with 4 left out" in preview
     assert "(line 6): no value in 'cases'" in preview
     assert len(dashboard.download("Dropped rows as CSV").read_text().splitlines()) == 1 + 4
     assert shown(dashboard) == ["observed-series"]

@@ -95,6 +95,15 @@ def test_values_that_the_data_cannot_fix_are_named():
     assert fit.intervals["reported_share"][0] < 0.3 < fit.intervals["reported_share"][1]
 
 
+def test_a_later_step_of_a_share_is_loose_if_its_own_interval_is():
+    data = counts(1, 50)
+    few_in_intensive_care = data.assign(icu=data.icu // 40)
+    fit = epi_hyst.calibrate({"model": "hospital"}, few_in_intensive_care, OBSERVE, population=5e6)
+    steps = [fit.stretches(share)[-1][0] for share in ("admitted_share", "icu_share")]
+    assert all(path.startswith("changes.") for path in steps)
+    assert [fit.is_loose(path) for path in steps] == [False, True]
+
+
 def test_dates_can_be_given():
     fit = epi_hyst.calibrate(
         poor_guess(40), counts(2, 80), CASES, ["initial.i"], changes=[pd.Timestamp("2031-04-17")]

@@ -188,7 +188,7 @@ def _warnings(fit: Calibration) -> list[str]:
 
 def _estimates_table(fit: Calibration) -> html.Div:
     rows = [
-        [widgets.with_subscripts(label), value, ends + " (not fixed)" * (path in fit.unfixed)]
+        [widgets.with_subscripts(label), value, ends + " (not fixed)" * fit.is_loose(path)]
         for path, label, value, ends in charts.estimate_rows(fit)
     ]
     return widgets.table("Estimates", ["Quantity", "Estimate", f"{LEVEL:.0%} interval"], rows)

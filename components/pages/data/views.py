@@ -149,7 +149,7 @@ def _understood(
     is_open: bool,
 ) -> html.Details:
     dropped = len({(g.in_output_file, line) for g in report.dropped for line in g.lines})
-    title = f"What was read: {what}, " + (f"{dropped:,} dropped" if dropped else "none dropped")
+    title = f"What was read: {what}" + f", with {dropped:,} left out" * bool(dropped)
     downloads += [widgets.button("Dropped rows as CSV", "dropped-csv")] * bool(dropped)
     notes = report.messages(questions=False) or ["Every row of the file is used."]
     account = html.Div([html.Ul([html.Li(note) for note in notes]), widgets.buttons(*downloads)])

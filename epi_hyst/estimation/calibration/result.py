@@ -227,6 +227,12 @@ class Calibration:
             found += [path] * bool(is_loose)
         return found
 
+    def is_loose(self, path: str) -> bool:
+        """As `unfixed`, which leaves out a share's later steps so as not to warn of each."""
+        low, high = self.intervals[path]
+        is_wide = high > low * _LOOSE_FACTOR**2
+        return path in self.unfixed or (path in self._free.drifting and is_wide)
+
     @functools.cached_property
     def warnings(self) -> list[str]:
         open_questions = map(str, self.setup.observations.report.questions)
