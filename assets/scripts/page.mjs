@@ -23,6 +23,8 @@ export async function openPage(address) {
   }
   report("open", reply.problem);
   const focused = document.activeElement?.id;
+  // A button that the new layout removes would strand someone who works by keyboard.
+  const heir = document.querySelector(":focus-visible")?.dataset.handsFocusTo;
   await render("page", reply.layout);
   if (layout !== state.layout) return;
   if (reply.warning && !state.page) {
@@ -48,6 +50,7 @@ export async function openPage(address) {
   fillControls();
   watchCharts();
   if (focused) document.getElementById(focused)?.focus();
+  if (heir) document.querySelector(heir)?.focus();
   if (reply.page.script) (await import(`./${reply.page.script}`)).start();
   resetViews();
 }

@@ -16,6 +16,8 @@ from ..analysis.nullclines import nullclines
 from ..analysis.sampled_run import SampledRun, sketches
 from ..models import Scenario
 from ..results.trajectory import Columns
+from ..scenario.loading import to_paths
+from ..text.numbers import round_down
 from .base import Figure, Trace, line, literal
 from .bifurcation import bifurcation, sweep_loop
 from .compartments import beds, compartments
@@ -83,6 +85,9 @@ def run_grid(scenario: Scenario, chart: str) -> Grid:
         # Typed equations can be slow, and each edit starts their map again.
         size = _MAP_SIZE // 2 if scenario.typed else _MAP_SIZE
         x, y = (slider_axis(scenario, path, size) for path in scenario.map_axes())
+        if y.log and y.path == "density.i_int" and x.path != "density.i_nat":
+            # Starts below the stop are blank, and would take most of a log axis.
+            y = y._replace(low=max(y.low, round_down(to_paths(scenario)["density.i_nat"], 1)))
         beds = [f"peaks.{name}" for name in scenario.capacities()]
         return Grid(scenario, x, y, next(iter(beds), "peak_i"))
     return Grid(scenario, slider_axis(scenario, scenario.long_run_axis(), _DIAGRAM_SIZE))

@@ -211,3 +211,13 @@ def test_trying_another_shape_or_model_loses_nothing(dashboard):
     dashboard.choose("density.shape", "tiers").choose("model", "backward")
     dashboard.choose("model", "transmission").choose("density.shape", "gaussian")
     assert dashboard.query() == before
+
+
+@pytest.mark.parametrize(
+    ("button", "heir"),
+    [("Add chance", '[data-path="explore.chance"] input'), ("Edit these equations", "#editor")],
+)
+def test_a_button_that_goes_hands_the_keyboard_on(dashboard, button, heir):
+    page = dashboard.open().page
+    page.get_by_role("button", name=button, exact=True).press("Enter")
+    expect(page.locator(heir)).to_be_focused()

@@ -61,6 +61,12 @@ def test_present_leaves_a_maps_contours_at_their_levels(dashboard):
     assert contours()["size"] == plain["size"] == 0.02
 
 
+def test_present_keeps_a_figures_panels_in_one_row(dashboard):
+    plots = dashboard.open("gallery").press("Present").charts()
+    assert len(plots) > 2
+    assert max(plot.bounding_box()["y"] for plot in plots) < 300
+
+
 def test_a_link_from_data_says_that_it_holds_none(dashboard):
     dashboard.open("data").press("Present").press("Copy link")
     assert dashboard.text("copy-note").startswith("Data never go into a link")

@@ -9,7 +9,7 @@ from epi_hyst.analysis.bifurcation import FLOOR, endemic_branch, slow_sweep
 from epi_hyst.analysis.sampled_run import SampledRun
 from epi_hyst.plotting.headlines import headlines
 from epi_hyst.plotting.narrative import story
-from epi_hyst.plotting.run_charts import run_charts
+from epi_hyst.plotting.run_charts import run_charts, run_grid
 from epi_hyst.scenario.loading import changed
 
 BACKWARD = epi_hyst.load({"model": "backward"})
@@ -85,6 +85,11 @@ def test_a_response_that_never_comes_is_nought_on_its_whole_axis():
     shown = {line.label: line.value(sampled) for line in headlines(sampled.scenario).values()}
     assert shown["Long-run mean of v"] == "0"
     assert run_charts(sampled)["series"]()["layout"]["yaxis3"]["range"] == [-0.1, 1.1]
+
+
+def test_the_first_map_of_typed_equations_is_mostly_of_valid_thresholds():
+    grid = run_grid(epi_hyst.load({}).flows(), "map")
+    assert np.mean(grid.y.values() > 0.015) > 0.8
 
 
 def test_both_ends_of_a_cycle_are_percentages_however_deep_its_trough():

@@ -108,7 +108,9 @@ def equations_card(scenario: Scenario, size: str) -> list[html.Section]:
     """Empty for a model that cannot be written as flows."""
     if not (table := equations_table(scenario)):
         return []
-    to_editor = widgets.button("Edit these equations", "edit-equations")
+    to_editor = widgets.button(
+        "Edit these equations", "edit-equations", data_hands_focus_to="#editor"
+    )
     heading = [
         html.H2("Equations"),
         *[html.Div(to_editor, className="tools")] * (not scenario.typed),

@@ -68,7 +68,8 @@ def cards(request: Request) -> list[Any]:
 
 def offer(request: Request) -> list[Any]:
     """For the chart over time, since the controls may be far down the page."""
-    button = widgets.button("Add chance", "add-chance")
+    switch = '[data-path="explore.chance"] input'
+    button = widgets.button("Add chance", "add-chance", data_hands_focus_to=switch)
     return [] if by_chance(request) or obstacle(request.scenario) else [button]
 
 
