@@ -87,7 +87,7 @@ def _problem(error: InputError) -> Answer:
 def _request(page: Page, message: Message, query: Mapping[str, str]) -> Request:
     own = {path: text for path, text in query.items() if not path.startswith(_NOT_SCENARIO)}
     rest = (message.moving, message.carry, message.data, message.argument, message.root)
-    return Request(page, from_paths(own), page.read_options(query), query, *rest)
+    return Request(page, from_paths(own), page.read_options(query), query, *rest, message.hidden)
 
 
 def _open(message: Message) -> Answer:

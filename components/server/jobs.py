@@ -182,17 +182,21 @@ def map_job(grid: Grid) -> Job:
     return job._replace(first_in_a_crowd=grid.size_within(_CROWDED_CELLS))
 
 
-def advance_map(grid: Grid, request: Request, patient: bool = False) -> tuple[Progress, Map | None]:
+def advance_map(
+    grid: Grid, request: Request, patient: bool = False, *, unseen: bool = False
+) -> tuple[Progress, Map | None]:
     """With the map or diagram so far, if it is sharper than the one on show.
 
     If `patient`, it works on towards a sharper one until a new request arrives. That suits a page
-    on which any change also asks for another view.
+    on which any change also asks for another view. One that is `unseen` is in no hurry for that.
     """
     arrival, start = turns.latest_arrival(), monotonic()
 
     def goes_on(done: int) -> bool:
-        is_sharper = grid.stride(done) < grid.stride(request.carry["done"])
-        is_early = monotonic() - start < (_PICTURE_SECONDS if is_sharper else _PATIENT_SECONDS)
+        is_worth_showing = not unseen and grid.stride(done) < grid.stride(request.carry["done"])
+        is_early = monotonic() - start < (
+            _PICTURE_SECONDS if is_worth_showing else _PATIENT_SECONDS
+        )
         return done < grid.size and is_early and turns.latest_arrival() == arrival
 
     progress = advance(map_job(grid), request, goes_on if patient else None)

@@ -40,6 +40,8 @@ class Request:
     """An action's argument, unchecked."""
     root: str = "/"
     """The dashboard's address as the browser sees it, for links that leave the page."""
+    hidden: Sequence[str] = ()
+    """The charts that are off screen."""
 
     def checked(self, kind: type[G]) -> G:
         """The fields of the action's argument that `kind` declares, validated."""

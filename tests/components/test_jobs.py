@@ -95,12 +95,15 @@ def test_a_patient_map_answers_with_each_sharper_picture_or_when_a_request_comes
     assert [found.cells.shape for found in pictures if found][-2:] == [(33, 33), (64, 64)]
 
 
-def test_a_patient_map_that_is_soon_finished_skips_the_pictures_between(monkeypatch):
-    monkeypatch.setattr(jobs, "_PICTURE_SECONDS", 600)
+@pytest.mark.parametrize("unseen", [False, True])
+def test_a_patient_map_that_is_soon_finished_or_unseen_skips_the_pictures_between(
+    monkeypatch, unseen
+):
+    monkeypatch.setattr(jobs, "_PICTURE_SECONDS", 0 if unseen else 600)
     monkeypatch.setattr(jobs, "_PATIENT_SECONDS", 600)
     monkeypatch.setattr(jobs, "_FIRST_BATCH", 100)  # a dozen slices, and not hundreds
     first, coarse = advance_map(SQUARE, after(), patient=True)
-    _, sharp = advance_map(SQUARE, after(first), patient=True)
+    _, sharp = advance_map(SQUARE, after(first), patient=True, unseen=unseen)
     assert len(coarse.cells) < 33
     assert sharp.cells.shape == (64, 64)
 

@@ -104,7 +104,7 @@ def _many_runs(request: Request, chart: str, ignored: str) -> Reply:
     if chart not in chart_names(request.scenario):
         return Reply(unused=True)
     grid = run_grid(request.scenario, chart)
-    progress, found = advance_map(grid, request, patient=True)
+    progress, found = advance_map(grid, request, patient=True, unseen=chart in request.hidden)
     return Reply(
         charts={chart: grid_chart(found, uses_log(request))} if found else {},
         ignores={ignored: None, "pins.": None, **{a.path: (a.low, a.high) for a in grid.axes}},
